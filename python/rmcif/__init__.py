@@ -1,0 +1,1 @@
+"""Robust minimum-cost integer flow: one plan for many cost scenarios."""

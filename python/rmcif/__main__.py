@@ -1,0 +1,5 @@
+import sys
+
+from rmcif.cli import main
+
+sys.exit(main())

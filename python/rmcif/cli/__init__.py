@@ -1,0 +1,53 @@
+"""The `rmcif` command: one module a subcommand. Commands raise, and `main` turns that into an exit code."""
+
+import importlib
+import sys
+from collections.abc import Sequence
+
+import click
+
+import rmcif
+from rmcif.cli.terminal import warn
+
+COMMANDS: list[str] = []
+FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        with _group().make_context("rmcif", list(sys.argv[1:] if arguments is None else arguments)) as context:
+            context.command.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except KeyboardInterrupt:
+        return _fail(INTERRUPTED, "Interrupted.")
+    except rmcif.InfeasibleError as error:
+        return _fail(INFEASIBLE, f"Infeasible: {error}")
+    except rmcif.InputError as error:
+        return _fail(BAD_INPUT, f"Error: {error}")
+    except BrokenPipeError:
+        sys.stdout = None  # the reader has left, so the flush at exit would fail too
+        return FAILED
+    except MemoryError:
+        return _fail(FAILED, "Error: out of memory.")
+    except (rmcif.RmcifError, OSError) as error:
+        return _fail(FAILED, f"Error: {error}")
+    return 0
+
+
+def _group() -> click.Group:
+    group = click.Group(
+        commands=[getattr(importlib.import_module(f"rmcif.cli.{name}"), name) for name in COMMANDS],
+        help="Plan one integer flow that holds up under every cost scenario.",
+        epilog="Exit codes: 0 solved, 2 bad input, 3 infeasible, 130 interrupted.",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    return click.version_option(rmcif.__version__, prog_name="rmcif")(group)
+
+
+def _fail(code: int, message: str) -> int:
+    warn(message)
+    return code

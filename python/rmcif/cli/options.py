@@ -1,0 +1,85 @@
+"""The options that several commands share. Each is the keyword of the same name in `read` or `solve`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+import rmcif
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+FILE = click.Path(path_type=Path)
+
+
+def names(text: str) -> list[str]:
+    """The items of a list written with commas."""
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def pairs(items: Iterable[str]) -> dict[str, str]:
+    """Items written NAME=VALUE."""
+    found = {}
+    for item in items:
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise click.BadParameter(f"write NAME=VALUE, not {item!r}")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def given(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that the user gave, so that the library's defaults stay the only ones."""
+    return {name: value for name, value in keywords.items() if value is not None}
+
+
+def _flow_value(text: str) -> int | str:
+    if text.lower() == "max":
+        return "max"
+    try:
+        return int(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is neither a whole number nor 'max'") from None
+
+
+def _columns(text: str) -> dict[str, str]:
+    return pairs(names(text))
+
+
+_READING = [
+    click.option("--source", metavar="VERTEX", help="Where the flow starts."),
+    click.option("--sink", metavar="VERTEX", help="Where the flow ends."),
+    click.option("--flow", "--flow-value", "flow_value", type=_flow_value, metavar="N|max", help="How much to send."),
+    click.option("--supplies", type=FILE, metavar="FILE", help="A vertex,supply table; demand is negative."),
+    click.option("--surplus", is_flag=True, default=None, help="Let sources keep what is not needed."),
+    click.option("--scenarios", type=names, metavar="COLUMNS", help="The cost columns to use, as a,b,c."),
+    click.option("--scenario-names", type=names, metavar="NAMES", help="New names for the scenarios, as a,b,c."),
+    click.option("--probabilities", type=FILE, metavar="FILE", help="A scenario,probability table."),
+    click.option("--columns", type=_columns, metavar="ROLE=NAME,...", help="Unusual headers, as tail=Von,head=Nach."),
+    click.option("--two-way", is_flag=True, default=None, help="Each row is an arc in both directions."),
+    click.option("--sheet", metavar="NAME", help="The sheet of an xlsx file."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
+    click.option("--decimal", metavar="MARK", help="The decimal mark: . or ,"),
+]
+
+
+def reading(command: Command) -> Command:
+    """Add the options of `read`. The command collects them in `**reading`, and passes them to `load`."""
+    for option in reversed(_READING):
+        command = option(command)
+    return command
+
+
+def load(path: Path, reading: Mapping[str, Any]) -> "rmcif.Instance":
+    return rmcif.read(path, **given(reading))
+
+
+criterion = click.option(
+    "--criterion", default="absolute", metavar="NAME", help="absolute (default), regret, relative, expected or cvar."
+)
+alpha = click.option("--alpha", type=float, help="cvar is the mean of the worst 1 - ALPHA.  [default: 0.9]")
+time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a solve after this long.")
+gap = click.option("--gap", type=float, metavar="G", help="Stop at this proven gap: 0.01 is 1%, and 0 is a proof.")
+seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed gives the same answer.")
+threads = click.option("--threads", type=int, metavar="N", help="How many threads to use.  [default: all cores]")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary.")
