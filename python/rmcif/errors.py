@@ -1,0 +1,82 @@
+"""The exceptions of the package, and helpers for wording their messages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rmcif.result import Result
+
+
+class RmcifError(Exception):
+    """The base of every error that rmcif raises."""
+
+
+class InputError(RmcifError, ValueError):
+    """The input is wrong, ambiguous or past a limit. The message names the place."""
+
+
+class InfeasibleError(RmcifError):
+    """No flow meets the demand.
+
+    `max_flow` is the amount that can be sent, and `cut` lists the positions of the arcs that stop
+    the rest.
+    """
+
+    def __init__(self, message: str, max_flow: int = 0, cut: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.max_flow = max_flow
+        self.cut = list(cut)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve. `result` is the best found so far."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "interrupted; the best flow so far is in .result"
+
+
+def quote(value: object) -> str:
+    """A user's value for a message: short, and with control codes escaped."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, int) and value.bit_length() > 200:
+        return f"a number of about {value.bit_length() * 3 // 10} digits"
+    text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def listing(items: Iterable[str], count: int, shown: int = 8) -> str:
+    """The first few of `count` items, and how many more there are."""
+    text = ", ".join(islice(items, shown))
+    return text if count <= shown else f"{text} and {count - shown:,} more"
+
+
+def quote_all(values: Sequence[object]) -> str:
+    """The first few values, quoted."""
+    return listing(map(quote, values), len(values))
+
+
+def nearest(word: object, choices: Iterable[object]) -> object | None:
+    """The choice that `word` is most likely a misspelling of, if any is close."""
+    from difflib import get_close_matches
+
+    # The caps keep an error on a huge network prompt.
+    spellings = {str(choice)[:80].casefold(): choice for choice in islice(choices, 100_000)}
+    matches = get_close_matches(str(word)[:80].strip().casefold(), spellings, n=1)
+    return spellings[matches[0]] if matches else None
+
+
+def suggest(word: object, choices: Iterable[object]) -> str:
+    """A sentence to append to a message: the nearest match, or else what there is to choose."""
+    choices = list(choices)
+    match = nearest(word, choices)
+    if match is not None:
+        return f" Did you mean {quote(match)}?"
+    return f" Choose from {quote_all(choices)}." if choices else ""

@@ -1,0 +1,28 @@
+"""The limits on input. Each is checked before the memory for that input is taken."""
+
+from typing import Final
+
+from rmcif.errors import InputError
+
+VERTICES: Final = 50_000_000
+ARCS: Final = 100_000_000
+SCENARIOS: Final = 1_000_000
+CELLS: Final = 1_000_000_000  # scenarios x arcs, or the cells of a table
+COST: Final = 2**50
+AMOUNT: Final = 2**60  # a supply, a lower bound or the flow value
+UNPACKED_BYTES: Final = 2**31
+NESTING: Final = 32
+
+
+def check(found: int, limit: int, what: str) -> None:
+    """Refuse `found` of `what` if that is past the limit."""
+    if found > limit:
+        raise InputError(f"Too many {what}: found {found:,}, and the limit is {limit:,}.")
+
+
+def check_size(*, vertices: int = 0, arcs: int = 0, scenarios: int = 0) -> None:
+    """Refuse a network that is too large in any dimension."""
+    check(vertices, VERTICES, "vertices")
+    check(arcs, ARCS, "arcs")
+    check(scenarios, SCENARIOS, "scenarios")
+    check(arcs * scenarios, CELLS, "costs (scenarios x arcs)")
