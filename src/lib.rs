@@ -1,0 +1,26 @@
+//! Robust minimum-cost integer flows: the flow whose worst cost, or worst regret, over a set of scenarios is least.
+//!
+//! Build a [`network::Network`] and hand it to [`solve`]. Each module uses only those declared before it.
+//! This crate's API may change between releases; the Python package's does not.
+
+/// Compiles a function once for each kind of vector unit, and picks one at run time.
+///
+/// What the function calls gains only if it is inlined. No target fuses multiplications, so all give the same bits.
+macro_rules! vectorized {
+    ($function:item) => {
+        #[multiversion::multiversion(targets(
+            "x86_64+avx512f+avx512dq+avx512vl+avx512bw+avx2+bmi1+bmi2+popcnt",
+            "x86_64+avx2+bmi1+bmi2+popcnt",
+        ))]
+        $function
+    };
+}
+
+mod error;
+
+pub mod network;
+
+mod solve;
+
+pub use error::Error;
+pub use solve::{Method, Outcome, Settings, solve};

@@ -1,0 +1,77 @@
+//! Unit costs by scenario, stored arc by arc so that one vector operation serves every scenario.
+
+use std::sync::Arc;
+
+#[derive(Debug, Clone)]
+pub struct Costs {
+    scenarios: usize,
+    arcs: usize,
+    /// Ends in a row of zeros, which stands for every arc past `arcs`.
+    unit: Arc<Vec<i64>>,
+    /// What every flow pays on top, in each scenario.
+    pub fixed: Vec<i64>,
+}
+
+impl Costs {
+    /// Calls `cost(scenario, arc)` for every pair.
+    pub fn from_fn(scenarios: usize, arcs: usize, cost: impl Fn(usize, usize) -> i64) -> Self {
+        let mut unit = Vec::with_capacity((arcs + 1) * scenarios);
+        for arc in 0..arcs {
+            unit.extend((0..scenarios).map(|scenario| cost(scenario, arc)));
+        }
+        Self::from_rows(scenarios, unit)
+    }
+
+    /// `unit` is arcs × scenarios.
+    pub fn from_rows(scenarios: usize, mut unit: Vec<i64>) -> Self {
+        let arcs = unit.len().checked_div(scenarios).unwrap_or(0);
+        unit.resize((arcs + 1) * scenarios, 0);
+        Self { scenarios, arcs, unit: Arc::new(unit), fixed: vec![0; scenarios] }
+    }
+
+    #[inline]
+    pub fn scenarios(&self) -> usize {
+        self.scenarios
+    }
+
+    /// The costs as given: arcs × scenarios.
+    pub fn matrix(&self) -> &[i64] {
+        &self.unit[..self.arcs * self.scenarios]
+    }
+
+    /// The arc's unit cost in each scenario.
+    #[inline(always)]
+    pub fn arc(&self, arc: usize) -> &[i64] {
+        &self.unit[arc.min(self.arcs) * self.scenarios..][..self.scenarios]
+    }
+
+    /// One scenario's unit cost of each of the first `arcs` arcs.
+    pub fn scenario(&self, scenario: usize, arcs: usize) -> Vec<i64> {
+        (0..arcs).map(|arc| self.arc(arc)[scenario]).collect()
+    }
+
+    /// The cost of `flow` in each scenario.
+    pub fn of_flow(&self, flow: &[i64]) -> Vec<i64> {
+        let mut totals = self.fixed.clone();
+        add_flow(self, flow, &mut totals);
+        totals
+    }
+
+    /// Adds the cost of `amount` units on `arc` to `totals`.
+    #[inline(always)]
+    pub fn add(&self, totals: &mut [i64], arc: usize, amount: i64) {
+        for (total, cost) in totals.iter_mut().zip(self.arc(arc)) {
+            *total += cost * amount;
+        }
+    }
+}
+
+vectorized! {
+    fn add_flow(costs: &Costs, flow: &[i64], totals: &mut [i64]) {
+        for (arc, &amount) in flow.iter().enumerate() {
+            if amount != 0 {
+                costs.add(totals, arc, amount);
+            }
+        }
+    }
+}
