@@ -20,6 +20,8 @@ mod error;
 
 pub mod network;
 
+pub mod classic;
+
 mod solve;
 
 pub use error::Error;

@@ -1,0 +1,170 @@
+//! The arcs that the simplex works on, and their pricing.
+//!
+//! An optimal flow of a dense network uses a few cheap arcs at each vertex. So pivots price only a pool of arcs, and
+//! the whole network is scanned only to refill it. An arc is known here by its *slot*, and is priced in the direction
+//! in which it has room. Potentials wrap round, since only their differences count.
+
+use crate::network::{Graph, Network, Step};
+
+/// The slots are priced in rows of this many, and each lane's winner is priced again for the next pivot.
+const LANES: usize = 8;
+/// How many arcs each vertex may bring at first. It doubles with each refill, so that refills are few.
+const QUOTA: usize = 6;
+
+pub(super) struct Pool<'a> {
+    network: &'a Network,
+    costs: &'a [i64],
+    pooled: Vec<bool>,
+    quota: usize,
+    /// The arc in each slot, in the direction in which it is priced. The first slots hold the artificial arcs.
+    pub steps: Vec<Step>,
+    /// What fits along each step of each slot.
+    pub room: Vec<i64>,
+    rows: Vec<Row>,
+    next_row: usize,
+    winners: [u32; LANES],
+}
+
+/// The default prices at zero, so it fills unused lanes and keeps artificial arcs from entering.
+#[derive(Clone, Copy, Default)]
+struct Row {
+    from: [u32; LANES],
+    to: [u32; LANES],
+    cost: [i64; LANES],
+}
+
+impl<'a> Pool<'a> {
+    /// Starts with an artificial arc for each vertex, and the cheapest real arcs.
+    pub fn new(network: &'a Network, costs: &'a [i64]) -> Self {
+        let (vertices, arcs) = (network.graph.vertices(), network.graph.arcs());
+        let mut pool = Self {
+            network,
+            costs,
+            pooled: vec![false; arcs],
+            quota: QUOTA,
+            steps: (arcs..arcs + vertices).map(|arc| Step::new(arc, true)).collect(),
+            room: [i64::MAX / 2, 0].repeat(vertices),
+            rows: vec![Row::default(); vertices.div_ceil(LANES)],
+            next_row: 0,
+            winners: [0; LANES],
+        };
+        pool.add_below(i64::MAX, &vec![0; vertices]);
+        pool
+    }
+
+    /// The slot's ends and cost, in the direction in which it is priced.
+    #[inline(always)]
+    pub fn get(&self, slot: usize) -> (usize, usize, i64) {
+        let (row, lane) = (&self.rows[slot / LANES], slot % LANES);
+        (row.from[lane] as usize, row.to[lane] as usize, row.cost[lane])
+    }
+
+    /// Prices the slot in the direction of `step`, one of its own two, from now on.
+    #[inline]
+    pub fn turn(&mut self, step: Step) {
+        let slot = step.arc();
+        if self.steps[slot].is_forward() != step.is_forward() {
+            self.steps[slot] = self.steps[slot].reversed();
+            let (from, to, cost) = self.get(slot);
+            self.set(slot, (to, from, -cost));
+        }
+    }
+
+    /// Adds arcs of negative reduced cost, and says whether there were any.
+    pub fn refill(&mut self, potentials: &[i64]) -> bool {
+        let slots = self.steps.len();
+        self.add_below(0, potentials);
+        self.quota = self.quota.saturating_mul(2);
+        self.steps.len() > slots
+    }
+
+    /// A slot of negative reduced cost, if there is one. The number of `potentials` must be a power of two.
+    #[inline]
+    pub fn entering(&mut self, potentials: &[i64]) -> Option<usize> {
+        price(self, potentials)
+    }
+
+    /// Adds the arcs of least reduced cost below `limit`: a quota out of each vertex, and one into each.
+    fn add_below(&mut self, limit: i64, potentials: &[i64]) {
+        let graph = &self.network.graph;
+        let mut best_into = vec![(limit, 0); graph.vertices()];
+        let mut found = Vec::new();
+        for tail in 0..graph.vertices() {
+            found.clear();
+            for arc in graph.forward_steps(tail).iter().map(|step| step.arc()) {
+                let head = graph.head(arc);
+                let reduced = reduced(self.costs[arc], potentials[tail], potentials[head]);
+                if reduced < limit && !self.pooled[arc] && graph.capacities[arc] > 0 {
+                    // Scrambled ties keep all vertices from choosing the same heads.
+                    found.push((reduced, (arc as u32).wrapping_mul(0x9E37_79B1), arc as u32));
+                    best_into[head] = best_into[head].min((reduced, arc));
+                }
+            }
+            if found.len() / 2 > self.quota && tail != self.network.source {
+                found.select_nth_unstable(self.quota);
+                found.truncate(self.quota);
+            }
+            found.iter().for_each(|&(_, _, arc)| self.add(graph, arc as usize));
+        }
+        for (reduced, arc) in best_into {
+            if reduced < limit && !self.pooled[arc] {
+                self.add(graph, arc);
+            }
+        }
+    }
+
+    fn add(&mut self, graph: &Graph, arc: usize) {
+        let slot = self.steps.len();
+        self.pooled[arc] = true;
+        self.steps.push(Step::new(arc, true));
+        self.room.extend([graph.capacities[arc], 0]);
+        self.rows.resize(slot / LANES + 1, Row::default());
+        self.set(slot, (graph.tail(arc), graph.head(arc), self.costs[arc]));
+    }
+
+    #[inline]
+    fn set(&mut self, slot: usize, (from, to, cost): (usize, usize, i64)) {
+        let (row, lane) = (&mut self.rows[slot / LANES], slot % LANES);
+        (row.from[lane], row.to[lane], row.cost[lane]) = (from as u32, to as u32, cost);
+    }
+}
+
+#[inline(always)]
+pub(super) fn reduced(cost: i64, from: i64, to: i64) -> i64 {
+    cost.wrapping_add(from).wrapping_sub(to)
+}
+
+vectorized! {
+    /// Prices the last winners, then block after block until some slot is negative.
+    fn price(pool: &mut Pool, potentials: &[i64]) -> Option<usize> {
+        // The mask spares the bounds checks, which would keep the lanes from being one vector.
+        let mask = potentials.len().checked_sub(1)?;
+        let lane_cost = |row: &Row, lane: usize| {
+            let potential = |vertex: u32| potentials[vertex as usize & mask];
+            reduced(row.cost[lane], potential(row.from[lane]), potential(row.to[lane]))
+        };
+        let (first, end) = (pool.network.graph.vertices() / LANES, pool.rows.len());
+        let block = ((end - first) / LANES).isqrt().max(2);
+        let mut winners = pool.winners;
+        let mut least: [i64; LANES] = std::array::from_fn(|lane| lane_cost(&pool.rows[winners[lane] as usize], lane));
+        let mut left = end - first;
+        while left > 0 {
+            let start = if (first..end).contains(&pool.next_row) { pool.next_row } else { first };
+            pool.next_row = end.min(start + block);
+            left = left.saturating_sub(pool.next_row - start);
+            for (row, number) in pool.rows[start..pool.next_row].iter().zip(start as u32..) {
+                for lane in 0..LANES {
+                    let cost = lane_cost(row, lane);
+                    winners[lane] = if cost < least[lane] { number } else { winners[lane] };
+                    least[lane] = least[lane].min(cost);
+                }
+            }
+            let lane = (0..LANES).min_by_key(|&lane| least[lane])?;
+            if least[lane] < 0 {
+                pool.winners = winners;
+                return Some(winners[lane] as usize * LANES + lane);
+            }
+        }
+        None
+    }
+}
