@@ -22,6 +22,10 @@ pub mod network;
 
 pub mod classic;
 
+pub mod procedures;
+
+pub mod heuristics;
+
 mod solve;
 
 pub use error::Error;

@@ -1,12 +1,18 @@
 //! One entry point for every native method.
 
+use std::borrow::Cow;
+
 use crate::Error;
-use crate::network::{Criterion, Milestone, Monitor, Network, Score, Status, Update};
+use crate::classic::{ScenarioFlow, feasible_flow, scenario_flows, scenario_optima};
+use crate::heuristics::{self, Parameters, Variant};
+use crate::network::{Criterion, Milestone, Monitor, Network, Objective, Progress, Score, Solution, Status, Update};
 
 #[derive(Debug, Clone)]
 pub enum Method {
     /// Stops at `gap` if it is given, and else by its own rule, unless the monitor has a deadline.
     Auto { gap: Option<f64> },
+    /// One of the paper's thirteen heuristics.
+    Paper { variant: Variant, parameters: Parameters },
 }
 
 #[derive(Debug, Clone)]
@@ -37,10 +43,83 @@ pub struct Outcome {
 
 /// Runs on the current rayon pool. `observer` sees each better flow or bound, and stops the run by returning `true`.
 pub fn solve(
-    _network: &Network,
-    _settings: &Settings,
-    _monitor: &Monitor,
-    _observer: &(dyn Fn(Update) -> bool + Sync),
+    network: &Network,
+    settings: &Settings,
+    monitor: &Monitor,
+    observer: &(dyn Fn(Update) -> bool + Sync),
 ) -> Result<Outcome, Error> {
-    Err(Error::Input("no method is built yet".into()))
+    let network = &*with_room_for(network, settings.initial.as_deref().unwrap_or_default())?;
+    let initial = settings.initial.as_ref().map(|flow| network.from_given(flow)).transpose()?;
+    let (optima, flows) = find_optima(network, settings, monitor)?;
+    if settings.criterion.needs_optima() && optima.is_none() {
+        let known = initial.or_else(|| flows?.first().map(|solved| solved.flow(network)));
+        return Ok(unscored(network, &known.map_or_else(|| feasible_flow(network), Ok)?, monitor));
+    }
+    let probabilities = settings.probabilities.as_deref();
+    let objective = Objective::new(settings.criterion, network.scenarios(), optima.as_deref(), probabilities)?;
+    let evaluate = |flow| Solution::new(flow, &network.costs, &objective);
+
+    let mut progress = Progress::new(network, monitor, observer);
+    if let Some(flow) = initial {
+        progress.offer(&evaluate(flow));
+    }
+    let (status, scenario_weights) = match &settings.method {
+        Method::Auto { .. } => return Err(Error::Input("the default method is not built yet".into())),
+        Method::Paper { variant, parameters } => {
+            (heuristics::run(*variant, network, &objective, parameters, settings.seed, flows, &mut progress)?, None)
+        }
+    };
+    if progress.best().is_none() {
+        progress.offer(&evaluate(feasible_flow(network)?));
+    }
+    let best = progress.best.expect("a flow was offered");
+    Ok(Outcome {
+        flow: network.to_given(&best.flow),
+        scenario_costs: best.costs,
+        score: Some(best.score),
+        bound: progress.bound.map(|bound| bound.min(best.score)),
+        status,
+        scenario_optima: optima,
+        scenario_weights,
+        history: progress.history,
+    })
+}
+
+/// The network, with its ceiling raised if `flow`, on the caller's arcs, is above it.
+fn with_room_for<'a>(network: &'a Network, flow: &[i64]) -> Result<Cow<'a, Network>, Error> {
+    match flow.iter().zip(&network.given.lower).map(|(amount, &lower)| amount.saturating_sub(lower)).max() {
+        Some(most) if most > network.ceiling => network.resized(network.demand.clone(), most).map(Cow::Owned),
+        _ => Ok(Cow::Borrowed(network)),
+    }
+}
+
+type Optima = (Option<Vec<i64>>, Option<Vec<ScenarioFlow>>);
+
+/// The scenario optima, if the criterion needs them and the run is not stopped; and their flows, if the method will.
+fn find_optima(network: &Network, settings: &Settings, monitor: &Monitor) -> Result<Optima, Error> {
+    match settings.method {
+        _ if settings.scenario_optima.is_some() || !settings.criterion.needs_optima() => {
+            Ok((settings.scenario_optima.clone(), None))
+        }
+        Method::Auto { .. } => Ok((scenario_optima(network, monitor)?, None)),
+        Method::Paper { .. } => {
+            let all: Vec<usize> = (0..network.scenarios()).collect();
+            let flows = scenario_flows(network, &all, monitor)?;
+            Ok(((flows.len() == all.len()).then(|| flows.iter().map(|solved| solved.optimum).collect()), Some(flows)))
+        }
+    }
+}
+
+/// The outcome of a run that stopped before it could score a flow.
+fn unscored(network: &Network, flow: &[i64], monitor: &Monitor) -> Outcome {
+    Outcome {
+        flow: network.to_given(flow),
+        scenario_costs: network.costs.of_flow(flow),
+        score: None,
+        bound: None,
+        status: monitor.stop_reason().unwrap_or(Status::Limit),
+        scenario_optima: None,
+        scenario_weights: None,
+        history: Vec::new(),
+    }
 }

@@ -24,35 +24,23 @@ impl ScenarioFlow {
 
 /// The least cost in each scenario, or `None` if the monitor stops the run.
 pub fn scenario_optima(network: &Network, monitor: &Monitor) -> Result<Option<Vec<i64>>, Error> {
-    let all: Vec<usize> = (0..network.scenarios()).collect();
-    solve_each(network, &all, monitor, |solved| solved.optimum)
+    let optimum = |scenario| Ok(solve(network, scenario, monitor)?.map(|solved| solved.optimum));
+    (0..network.scenarios()).into_par_iter().with_max_len(1).map(optimum).collect()
 }
 
-/// The minimum-cost flow of each of `scenarios`, or `None` if the monitor stops the run.
-pub fn scenario_flows(
-    network: &Network,
-    scenarios: &[usize],
-    monitor: &Monitor,
-) -> Result<Option<Vec<ScenarioFlow>>, Error> {
-    solve_each(network, scenarios, monitor, |solved| solved)
+/// The minimum-cost flow of each of `scenarios`. If the monitor stops the run, some are missing.
+pub fn scenario_flows(network: &Network, scenarios: &[usize], monitor: &Monitor) -> Result<Vec<ScenarioFlow>, Error> {
+    scenarios.par_iter().with_max_len(1).filter_map(|&scenario| solve(network, scenario, monitor).transpose()).collect()
 }
 
-fn solve_each<T: Send>(
-    network: &Network,
-    scenarios: &[usize],
-    monitor: &Monitor,
-    keep: impl Fn(ScenarioFlow) -> T + Sync,
-) -> Result<Option<Vec<T>>, Error> {
-    // A stop is the error `None`, so that it too ends the loop on every thread.
-    let solve = |&scenario: &usize| {
-        let costs = network.costs.scenario(scenario, network.graph.arcs());
-        let flow = min_cost_flow(network, &costs, monitor).map_err(Some)?.ok_or(None)?.flow;
-        let used: Vec<(usize, i64)> = flow.into_iter().enumerate().filter(|&(_, amount)| amount != 0).collect();
-        let optimum = network.costs.fixed[scenario] + used.iter().map(|&(arc, x)| costs[arc] * x).sum::<i64>();
-        Ok(keep(ScenarioFlow { optimum, used }))
-    };
-    match scenarios.par_iter().with_max_len(1).map(solve).collect::<Result<_, Option<Error>>>() {
-        Ok(solved) => Ok(Some(solved)),
-        Err(error) => error.map_or(Ok(None), Err),
+fn solve(network: &Network, scenario: usize, monitor: &Monitor) -> Result<Option<ScenarioFlow>, Error> {
+    if monitor.stopped() {
+        return Ok(None);
     }
+    let costs = network.costs.scenario(scenario, network.graph.arcs());
+    Ok(min_cost_flow(network, &costs, monitor)?.map(|cheapest| {
+        let used: Vec<_> = cheapest.flow.into_iter().enumerate().filter(|&(_, amount)| amount != 0).collect();
+        let optimum = network.costs.fixed[scenario] + used.iter().map(|&(arc, x)| costs[arc] * x).sum::<i64>();
+        ScenarioFlow { optimum, used }
+    }))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::network::{Graph, Step};
+use crate::network::{Graph, Monitor, Step};
 
 /// A label for each vertex, equal where the `open` steps lead both ways between two (Kosaraju's algorithm).
 pub fn strong_components(graph: &Graph, open: impl Fn(Step) -> bool) -> Vec<u32> {
@@ -38,14 +38,20 @@ pub fn strong_components(graph: &Graph, open: impl Fn(Step) -> bool) -> Vec<u32>
 }
 
 /// A cycle of negative length, in order, among the steps that have a `length` (Bellman-Ford with a queue).
-pub fn negative_cycle(graph: &Graph, length: impl Fn(Step) -> Option<i64>) -> Option<Vec<Step>> {
+///
+/// It is also `None` if the monitor stops the run.
+pub fn negative_cycle(graph: &Graph, length: impl Fn(Step) -> Option<i64>, monitor: &Monitor) -> Option<Vec<Step>> {
     let vertices = graph.vertices();
     let mut distance = vec![0; vertices];
     let mut last_step = vec![None; vertices];
     let mut queued = vec![true; vertices];
     let mut queue: VecDeque<usize> = (0..vertices).collect();
-    let mut updates = 0;
+    let (mut updates, mut scans) = (0, 0);
     while let Some(vertex) = queue.pop_front() {
+        if scans % 256 == 0 && monitor.stopped() {
+            return None;
+        }
+        scans += 1_u64;
         queued[vertex] = false;
         for &step in graph.steps(vertex) {
             let Some(length) = length(step) else { continue };

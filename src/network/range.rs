@@ -4,7 +4,7 @@
 //! within the capacities, and of any path, is at most [`MAX_TOTAL`] in size, so a few of them add up in an `i64`.
 
 use crate::Error;
-use crate::network::{Costs, Graph, Step, negative_cycle, strong_components};
+use crate::network::{Costs, Graph, Monitor, Step, negative_cycle, strong_components};
 
 /// The capacity of an arc that has none.
 pub const UNLIMITED: i64 = i64::MAX;
@@ -53,7 +53,8 @@ pub(super) fn useful_circulation(graph: &Graph, costs: &Costs, extremes: &[(i64,
     }
     for scenario in 0..costs.scenarios() {
         let open = |step: Step| step.is_forward() && unlimited(step.arc()) && cyclic(step.arc());
-        if let Some(cycle) = negative_cycle(graph, |step| open(step).then(|| costs.arc(step.arc())[scenario])) {
+        let length = |step: Step| open(step).then(|| costs.arc(step.arc())[scenario]);
+        if let Some(cycle) = negative_cycle(graph, length, &Monitor::default()) {
             return Err(Error::Unbounded { scenario, cycle: cycle.iter().map(|step| step.arc()).collect() });
         }
     }
