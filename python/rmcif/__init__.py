@@ -1,1 +1,33 @@
-"""Robust minimum-cost integer flow: one plan for many cost scenarios."""
+"""Robust minimum-cost integer flow: one plan for many cost scenarios.
+
+instance = rmcif.read("lanes.csv", source="Depot", sink="Port", flow_value=40)
+result = rmcif.solve(instance, criterion="regret")
+"""
+
+from rmcif import generate
+from rmcif._core import __version__
+from rmcif.classic import min_cost_flow, scenario_optima
+from rmcif.errors import InfeasibleError, InputError, Interrupted, RmcifError
+from rmcif.evaluate import evaluate
+from rmcif.export import export
+from rmcif.instance import Instance
+from rmcif.parameters import Parameters
+from rmcif.result import Result
+from rmcif.solve import solve
+
+__all__ = [
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Parameters",
+    "Result",
+    "RmcifError",
+    "__version__",
+    "evaluate",
+    "export",
+    "generate",
+    "min_cost_flow",
+    "scenario_optima",
+    "solve",
+]

@@ -1,6 +1,8 @@
 """The options that several commands share. Each is the keyword of the same name in `read` or `solve`."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,6 +30,17 @@ def pairs(items: Iterable[str]) -> dict[str, str]:
     return found
 
 
+def number(text: str) -> float:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    raise click.BadParameter(f"{text!r} is not a number")
+
+
+def numbers(text: str) -> list[float]:
+    return [number(item) for item in names(text)]
+
+
 def given(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The options that the user gave, so that the library's defaults stay the only ones."""
     return {name: value for name, value in keywords.items() if value is not None}
@@ -46,10 +59,13 @@ def _columns(text: str) -> dict[str, str]:
     return pairs(names(text))
 
 
+flow_value = click.option(
+    "--flow", "--flow-value", "flow_value", type=_flow_value, metavar="N|max", help="How much to send."
+)
 _READING = [
     click.option("--source", metavar="VERTEX", help="Where the flow starts."),
     click.option("--sink", metavar="VERTEX", help="Where the flow ends."),
-    click.option("--flow", "--flow-value", "flow_value", type=_flow_value, metavar="N|max", help="How much to send."),
+    flow_value,
     click.option("--supplies", type=FILE, metavar="FILE", help="A vertex,supply table; demand is negative."),
     click.option("--surplus", is_flag=True, default=None, help="Let sources keep what is not needed."),
     click.option("--scenarios", type=names, metavar="COLUMNS", help="The cost columns to use, as a,b,c."),
@@ -70,7 +86,24 @@ def reading(command: Command) -> Command:
     return command
 
 
-def load(path: Path, reading: Mapping[str, Any]) -> "rmcif.Instance":
+def destination(metavar: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The file that a command writes, as its last argument or as --output. The command gets `output`."""
+
+    def add(command: Callable[..., None]) -> Callable[..., None]:
+        @click.argument("last", type=FILE, required=False, metavar=metavar)
+        @click.option("--output", "-o", type=FILE, metavar=metavar, help=f"Another way to give {metavar}.")
+        @functools.wraps(command)
+        def with_output(last: Path | None, output: Path | None, **others: Any) -> None:
+            if (last is None) == (output is None):
+                raise click.UsageError(f"Give one {metavar} to write.")
+            command(output=last or output, **others)
+
+        return with_output
+
+    return add
+
+
+def load(path: Path, reading: Mapping[str, Any]) -> rmcif.Instance:
     return rmcif.read(path, **given(reading))
 
 
@@ -82,4 +115,7 @@ time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="S
 gap = click.option("--gap", type=float, metavar="G", help="Stop at this proven gap: 0.01 is 1%, and 0 is a proof.")
 seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed gives the same answer.")
 threads = click.option("--threads", type=int, metavar="N", help="How many threads to use.  [default: all cores]")
+scenario_optima = click.option(
+    "--scenario-optima", type=numbers, metavar="Z,Z,...", help="Each scenario's optimum, if known. Not checked."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the summary.")

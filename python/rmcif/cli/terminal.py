@@ -1,12 +1,29 @@
 """What commands print. Labels come from the user's files, so their control codes and markup stay text."""
 
-import re
+import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TextIO
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+from rmcif.instance import Instance
+from rmcif.progress import progress
+from rmcif.result import Result
+from rmcif.summary import count, printable
+
+__all__ = ["introduce", "progress", "report", "say", "warn"]
+
+
+def introduce(instance: Instance) -> None:
+    """Say what was read, so that a column taken for the wrong thing is noticed."""
+    arcs, scenarios = count(len(instance._tails), "arc"), count(len(instance.scenario_names), "scenario")
+    say("\n".join([f"{len(instance._supplies):,} vertices, {arcs}, {scenarios}.", *instance._notes]))
+
+
+def report(result: Result, as_json: bool) -> None:
+    if as_json:
+        say(json.dumps(result._attributes()))
+    else:
+        introduce(result._instance)
+        say(f"\n{result}")
 
 
 def say(text: str) -> None:
@@ -18,21 +35,6 @@ def warn(text: str) -> None:
 
 
 def _print(text: str, stream: TextIO) -> None:
-    text = _CONTROL.sub(lambda code: repr(code[0])[1:-1], text)
+    text = "\n".join(line if line.isprintable() else printable(line) for line in text.split("\n"))
     encoding = stream.encoding or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-
-
-@contextmanager
-def progress(text: str, shown: bool | None = None) -> Iterator[Callable[[str], None]]:
-    """A status line on standard error, by default only on a terminal. Yields a function that replaces its text."""
-    if not (sys.stderr.isatty() if shown is None else shown):
-        yield lambda text: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task(text)
-        yield lambda text: display.update(task, description=text)

@@ -1,0 +1,42 @@
+//! The ordinary problems.
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use rmcif::classic;
+
+use crate::error::input;
+use crate::network::{Network, array};
+use crate::run::Run;
+
+type Array = Py<PyArray1<i64>>;
+
+/// Some flow that meets the demand, however early the run stops.
+#[pyfunction]
+pub fn feasible_flow(py: Python, network: &Network, run: &Run) -> PyResult<Array> {
+    let flow = run.work(py, |_, _| classic::feasible_flow(&network.0))?;
+    Ok(array(py, network.0.to_given(&flow)))
+}
+
+/// `None` if the run was stopped.
+#[pyfunction]
+pub fn scenario_optima(py: Python, network: &Network, run: &Run) -> PyResult<Option<Array>> {
+    let optima = run.work(py, |monitor, _| classic::scenario_optima(&network.0, monitor))?;
+    Ok(optima.map(|optima| array(py, optima)))
+}
+
+/// The flow, its cost in each scenario and its potentials; `None` if the run was stopped.
+#[pyfunction]
+pub fn min_cost_flow(py: Python, network: &Network, run: &Run, scenario: usize) -> PyResult<Option<[Array; 3]>> {
+    let network = &network.0;
+    if scenario >= network.scenarios() {
+        return Err(input(format!("there is no scenario {scenario}")));
+    }
+    let found = run.work(py, |monitor, _| {
+        let costs = network.costs.scenario(scenario, network.graph.arcs());
+        Ok(classic::min_cost_flow(network, &costs, monitor)?.map(|mut optimum| {
+            optimum.potentials.truncate(network.given.vertices);
+            [network.to_given(&optimum.flow), network.costs.of_flow(&optimum.flow), optimum.potentials]
+        }))
+    })?;
+    Ok(found.map(|arrays| arrays.map(|values| array(py, values))))
+}

@@ -1,0 +1,71 @@
+"""The Rust core. Costs are whole and vertices are positions here."""
+
+from collections.abc import Callable
+from typing import Any, Self, TypeAlias, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmcif.parameters import Parameters
+
+_Ints: TypeAlias = NDArray[np.int64]
+
+__all__ = ["Error", "Network", "Run", "__version__", "feasible_flow", "min_cost_flow", "scenario_optima", "solve"]
+
+__version__: str
+
+class Error(Exception): ...
+
+@final
+class Network:
+    def __new__(
+        cls,
+        vertices: int,
+        tails: _Ints,
+        heads: _Ints,
+        lower: _Ints,
+        capacities: _Ints,
+        costs: _Ints,
+        *,
+        supplies: _Ints | None = None,
+        surplus: bool = False,
+        source: int | None = None,
+        sink: int | None = None,
+        flow_value: int | None = None,
+    ) -> Self: ...
+    @property
+    def flow_value(self) -> int: ...
+    @property
+    def costs(self) -> _Ints: ...
+    @property
+    def ceilings(self) -> _Ints: ...
+
+@final
+class Run:
+    def __new__(
+        cls, threads: int | None = None, time_limit: float | None = None, poll: Callable[[], None] | None = None
+    ) -> Self: ...
+    @property
+    def seconds(self) -> float: ...
+    def stop_reason(self) -> str | None: ...
+    def interrupt(self, error: BaseException | None = None) -> None: ...
+    def take_raised(self) -> BaseException | None: ...
+
+def feasible_flow(network: Network, run: Run) -> _Ints: ...
+def min_cost_flow(network: Network, run: Run, scenario: int) -> list[_Ints] | None: ...
+def scenario_optima(network: Network, run: Run) -> _Ints | None: ...
+def solve(
+    network: Network,
+    run: Run,
+    criterion: str,
+    method: str,
+    *,
+    alpha: float,
+    gap: float | None,
+    parameters: Parameters,
+    seed: int,
+    initial: _Ints | None,
+    scenario_optima: _Ints | None,
+    probabilities: NDArray[np.float64],
+    observer: Callable[[float, float, float | None, _Ints], bool] | None,
+) -> dict[str, Any]: ...

@@ -1,0 +1,42 @@
+"""Checks on the plain arguments of the public functions."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+from rmcif.errors import InputError, quote, suggest
+from rmcif.instance import Instance
+
+MOST_THREADS = 1024
+
+
+def whole(value: Any, what: str, least: int, most: int = 2**63 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | Integral) or not least <= int(value) <= most:
+        top = f" to {most:,}" if most < 2**62 else " up, within 64 bits"
+        raise InputError(f"{what} is {quote(value)}, but must be a whole number from {least}{top}.")
+    return int(value)
+
+
+def real(value: Any, what: str, most: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | int | Real) or not 0 <= value <= most:
+        top = "up" if most == math.inf else f"to {most:g}"
+        raise InputError(f"{what} is {quote(value)}, but must be a number from 0 {top}.")
+    return float(min(value, 1e300))
+
+
+def choice(value: Any, what: str, choices: Collection[str]) -> str:
+    """One of `choices`, written in any letter case."""
+    name = value.strip().lower() if isinstance(value, str) else None
+    if name is None or name not in choices:
+        raise InputError(f"There is no {what} {quote(value)}.{suggest(value, choices)}")
+    return name
+
+
+def thread_count(threads: Any) -> int | None:
+    return None if threads is None else whole(threads, "threads", 1, MOST_THREADS)
+
+
+def check_instance(instance: Any) -> None:
+    if not isinstance(instance, Instance):
+        raise InputError(f"Expected an Instance, not {quote(instance)}. Make one with rmcif.read or rmcif.Instance.")

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import rmcif
+from rmcif.cli import options
+from rmcif.cli.terminal import introduce, say
+from rmcif.io import INSTANCE_SUFFIXES
+from rmcif.io.output import TABLE_SUFFIXES, check_output, suffix_of
+
+
+@click.command()
+@click.argument("name")
+@options.destination("FILE")
+@options.seed
+@click.option("--widths", type=options.numbers, metavar="N,N,...", help="layered: the vertices in each layer.")
+@click.option("--scenarios", type=int, metavar="N", help="layered: how many scenarios.")
+@options.flow_value
+@click.option("--max-capacity", type=int, metavar="N", help="layered: the largest capacity.  [default: 99]")
+@click.option("--max-cost", type=int, metavar="N", help="layered: the largest cost.  [default: 99]")
+def generate(name: str, output: Path, seed: int, **shape: Any) -> None:
+    """Write a made-up network to FILE.
+
+    NAME is a benchmark network, such as layered-10k, or `layered` with --widths and --scenarios.
+    """
+    check_output(output, INSTANCE_SUFFIXES)
+    shape = options.given(shape)
+    if name.lower() != "layered":
+        if shape:
+            raise click.UsageError(f"--{next(iter(shape)).replace('_', '-')} is only for the network 'layered'.")
+        instance = rmcif.generate.benchmark(name, seed)
+    elif {"widths", "scenarios"} <= shape.keys():
+        instance = rmcif.generate.layered(seed=seed, **shape)
+    else:
+        raise click.UsageError("The network 'layered' needs --widths and --scenarios.")
+    instance.write(output)
+    introduce(instance)
+    demand = f" --source {instance.source} --sink {instance.sink} --flow {instance.flow_value}"
+    say(f"Wrote {output}. Solve it with: rmcif solve {output}{demand * (suffix_of(output) in TABLE_SUFFIXES)}")

@@ -1,0 +1,92 @@
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+import rmcif
+from rmcif.cli import options
+from rmcif.cli.terminal import progress, report, say
+from rmcif.errors import quote, suggest
+from rmcif.io import read_plan, read_positions
+from rmcif.io.output import check_output
+from rmcif.result import check_result_path
+
+_SOLVING = ("criterion", "alpha", "method", "time_limit", "gap", "seed", "threads", "scenario_optima")
+
+
+@click.command()
+@click.argument("file", type=options.FILE)
+@options.reading
+@options.criterion
+@options.alpha
+@click.option("--method", default="auto", metavar="NAME", help="auto (default), ls-1..4, ec-1..9, highs or lp-round.")
+@options.time_limit
+@options.gap
+@options.seed
+@options.threads
+@click.option("--set", "settings", multiple=True, metavar="PARAMETER=VALUE", help="A parameter of the paper's methods.")
+@click.option("--initial", type=options.FILE, metavar="PLAN", help="A plan to start from.")
+@options.scenario_optima
+@click.option("--output", "-o", type=options.FILE, metavar="FILE", help="Save the plan: .csv, .xlsx or .json.")
+@click.option("--plot", type=options.FILE, metavar="FILE", help="Draw the plan, its costs and the run.")
+@click.option("--positions", type=options.FILE, metavar="FILE", help="A vertex,x,y table, for --plot.")
+@click.option("--progress/--no-progress", "shown", default=None, help="Show progress.  [default: on a terminal]")
+@options.as_json
+def solve(
+    file: Path,
+    settings: tuple[str, ...],
+    initial: Path | None,
+    output: Path | None,
+    plot: Path | None,
+    positions: Path | None,
+    shown: bool | None,
+    as_json: bool,
+    **keywords: Any,
+) -> None:
+    """Find one plan for all the scenarios in FILE."""
+    shown = sys.stderr.isatty() if shown is None else shown
+    parameters = _parameters(options.pairs(settings)) if settings else None
+    solving = {name: keywords.pop(name) for name in _SOLVING}
+    if positions and not plot:
+        raise click.UsageError("--positions is only for --plot.")
+    with progress("Reading", shown):
+        instance = options.load(file, keywords)
+        start = read_plan(initial, instance) if initial else None
+    if output:
+        check_result_path(output, instance)
+    if plot:
+        rmcif.plot._check(plot)
+        check_output(plot, inputs=[*instance._files, initial, positions])
+    places = read_positions(positions) if positions else None
+
+    interrupt = None
+    try:
+        result = rmcif.solve(instance, initial=start, parameters=parameters, progress=shown, **solving)
+    except rmcif.Interrupted as stop:
+        result, interrupt = stop.result, stop
+    # Whichever of these fails, the other still gives the user the plan.
+    try:
+        if output:
+            result.write(output)
+    finally:
+        report(result, as_json)
+    if plot:
+        rmcif.plot._save_overview(result, plot, places)
+    if not as_json:
+        written = " and ".join(str(path) for path in (output, plot) if path)
+        say(f"\nWrote {written}" if written else "\nSave the plan with --output plan.csv")
+    if interrupt:
+        raise interrupt
+
+
+def _parameters(settings: dict[str, str]) -> rmcif.Parameters:
+    known = [field.name for field in fields(rmcif.Parameters)]
+    values: dict[str, Any] = {}
+    for given, text in settings.items():
+        name = given.lower().replace("-", "_")
+        if name not in known:
+            raise rmcif.InputError(f"There is no parameter {quote(given)}.{suggest(name, known)}")
+        values[name] = None if text.lower() == "none" else options.number(text)
+    return rmcif.Parameters(**values)

@@ -1,0 +1,88 @@
+"""Between the core's whole numbers and the user's own.
+
+A core cost is the user's times the instance's scale. Where that took rounding, each unit cost is off by at most
+`instance._rounding`, so a flow's cost is off by at most `slack`, and every bound is lowered to allow for it.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from rmcif.criteria import Criterion
+from rmcif.errors import InputError, quote
+from rmcif.instance import Instance, limits
+from rmcif.instance.numbers import Array, Ints, as_array, first, real_numbers, whole_numbers
+
+
+def flow_costs(instance: Instance, flow: Ints) -> Array:
+    """The cost of any flow in each scenario, in the core's numbers: int64 where that is safe, else Python's ints."""
+    used = np.flatnonzero(flow)
+    costs, amounts = instance._core.costs[:, used], flow[used]
+    if (np.abs(costs) @ np.abs(amounts, dtype=float)).max() < 2.0**62:
+        return costs @ amounts
+    return costs.astype(object) @ amounts.astype(object)
+
+
+def user_costs(instance: Instance, costs: Array) -> Array:
+    return costs if instance._whole else costs.astype(float) / float(instance._scale)
+
+
+def user_objective(instance: Instance, criterion: Criterion, score: float) -> float:
+    if instance._whole and criterion.is_whole:
+        return score
+    if criterion.name == "relative":
+        return float(score)
+    return score * instance._scale.denominator / instance._scale.numerator
+
+
+def user_bound(instance: Instance, criterion: Criterion, bound: float, optima: Ints | None) -> float:
+    """A bound for the user's own costs, from one for the core's."""
+    bound = user_objective(instance, criterion, bound)
+    if not instance._rounding:
+        return bound
+    error = slack(instance)
+    if criterion.name == "relative":
+        assert optima is not None
+        least = float(user_costs(instance, optima).min())
+        return max(0.0, (bound * least - 2 * error) / (least + error))
+    return max(0.0, bound - 2 * error) if criterion.name == "deviation" else bound - error
+
+
+def slack(instance: Instance) -> float:
+    """The most by which rounding can have moved the cost of an optimal flow."""
+    most = np.maximum(np.abs(instance._core.ceilings), np.abs(instance._lower))
+    return instance._rounding * float(most.sum(dtype=float))
+
+
+def given_optima(instance: Instance, given: Any) -> Ints:
+    """The caller's scenario optima, in the core's numbers."""
+    names = instance.scenario_names
+    optima = as_array(given, "scenario_optima")
+    if optima.shape != (len(names),):
+        raise InputError(f"scenario_optima must have one number for each of the {len(names):,} scenarios.")
+
+    def place(scenario: int) -> str:
+        return f"The optimum given for scenario {quote(names[scenario])}"
+
+    if instance._whole:
+        return whole_numbers(optima, place)
+    scaled = np.rint(real_numbers(optima, place).astype(float) * float(instance._scale))
+    wrong = ~(np.abs(scaled) <= limits.AMOUNT)
+    if wrong.any():
+        raise InputError(f"{place(*first(wrong))} is {quote(optima[first(wrong)])}, which no flow can cost.")
+    return scaled.astype(np.int64)
+
+
+def check_ratio(instance: Instance, criterion: Criterion, optima: Ints | None) -> None:
+    """Relative regret divides by the optima."""
+    if criterion.name == "relative" and optima is not None and optima.min() <= 0:
+        (scenario,) = first(optima <= 0)
+        raise no_ratio(instance, scenario, optima[scenario])
+
+
+def no_ratio(instance: Instance, scenario: int, optimum: int) -> InputError:
+    return InputError(
+        "The criterion 'relative' divides by each scenario's optimum, which must be positive, but that of scenario "
+        f"{quote(instance.scenario_names[scenario])} is {float(int(optimum) / instance._scale):g}. "
+        "Use 'deviation' instead."
+    )

@@ -1,0 +1,29 @@
+from pathlib import Path
+
+import pytest
+
+import rmcif
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public data and reference values, where it lies beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the folder ../shared beside the checkout")
+    return folder
+
+
+@pytest.fixture
+def three_roads():
+    """One unit and three roads: "absolute" takes the first (10), and "deviation" the second (2)."""
+    return rmcif.Instance(
+        ["Depot"] * 3,
+        ["Port"] * 3,
+        [1, 1, 1],
+        [[10, 2, 1], [10, 12, 16]],
+        source="Depot",
+        sink="Port",
+        flow_value=1,
+        scenario_names=["dry", "wet"],
+    )
