@@ -58,18 +58,18 @@ def listing(items: Iterable[str], count: int, shown: int = 8) -> str:
     return text if count <= shown else f"{text} and {count - shown:,} more"
 
 
-def quote_all(values: Sequence[object]) -> str:
+def quote_all(values: Sequence[object], shown: int = 8) -> str:
     """The first few values, quoted."""
-    return listing(map(quote, values), len(values))
+    return listing(map(quote, values), len(values), shown)
 
 
-def nearest(word: object, choices: Iterable[object]) -> object | None:
+def nearest(word: object, choices: Iterable[object], cutoff: float = 0.6) -> object | None:
     """The choice that `word` is most likely a misspelling of, if any is close."""
     from difflib import get_close_matches
 
     # The caps keep an error on a huge network prompt.
     spellings = {str(choice)[:80].casefold(): choice for choice in islice(choices, 100_000)}
-    matches = get_close_matches(str(word)[:80].strip().casefold(), spellings, n=1)
+    matches = get_close_matches(str(word)[:80].strip().casefold(), spellings, n=1, cutoff=cutoff)
     return spellings[matches[0]] if matches else None
 
 

@@ -10,7 +10,9 @@ SCENARIOS: Final = 1_000_000
 CELLS: Final = 1_000_000_000  # scenarios x arcs, or the cells of a table
 COST: Final = 2**50
 AMOUNT: Final = 2**60  # a supply, a lower bound or the flow value
+FILE_BYTES: Final = 2**33
 UNPACKED_BYTES: Final = 2**31
+HEADER_BYTES: Final = 2**24  # the start of a text file, in which its header must end
 NESTING: Final = 32
 
 
@@ -26,3 +28,11 @@ def check_size(*, vertices: int = 0, arcs: int = 0, scenarios: int = 0) -> None:
     check(arcs, ARCS, "arcs")
     check(scenarios, SCENARIOS, "scenarios")
     check(arcs * scenarios, CELLS, "costs (scenarios x arcs)")
+
+
+def check_table(*, rows: int, columns: int, filled: int) -> None:
+    """Refuse a table that is too large, or that spans far more cells than the most that can be `filled`."""
+    check(rows, ARCS, "rows")
+    check(columns, SCENARIOS, "columns")
+    check(rows * columns, CELLS, "cells (rows x columns)")
+    check(rows * columns, 10_000_000 + 20 * filled, "cells (rows x columns) for a table so empty")

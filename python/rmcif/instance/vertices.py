@@ -93,6 +93,11 @@ class Graph:
         """This graph with further vertices, which are on no arc."""
         return Graph(label_array([*self.labels.tolist(), *more]), self.tails, self.heads)
 
+    def among(self, listed: Graph) -> Graph:
+        """These arcs on the vertices of `listed`."""
+        moved = np.array([listed.find(label, "vertex") for label in self.labels.tolist()], dtype=np.int64)
+        return Graph(listed.labels, moved[self.tails], moved[self.heads])
+
     def numbered(self, count: int) -> Graph:
         """This graph on the vertices 0..count-1, for supplies that are indexed by vertex."""
         limits.check_size(vertices=count)
@@ -116,13 +121,27 @@ def graph_of(tails: Any, heads: Any) -> Graph:
     return _labelled_graph(*(v.tolist() if isinstance(v, np.ndarray) else v for v in (tails, heads)))
 
 
+def listed_graph(vertices: Any) -> Graph:
+    """The graph with these vertices, in this order, and no arcs."""
+    values = _column(vertices, "vertices")
+    labels: dict[Label, Label] = {}
+    for value in values.tolist() if isinstance(values, np.ndarray) else values:
+        if (label := as_label(value)) is None:
+            raise InputError(f"{quote(value)} is listed as a vertex, but a vertex is a string or an integer.")
+        if key(label) in labels:
+            raise InputError(f"{quote(labels[key(label)])} and {quote(label)} are listed, but are the same vertex.")
+        labels[key(label)] = label
+    none = np.empty(0, dtype=np.int64)
+    return Graph(label_array(list(labels.values())), none, none)
+
+
 def _column(values: Any, what: str) -> Ints | list[Any]:
     """An int64 array if every label fits one, else a list."""
     if isinstance(values, Iterator):
         values = list(values)
     flat = hasattr(values, "__len__") and getattr(values, "ndim", 1) == 1
     if not flat or isinstance(values, str | bytes | Mapping | Set):
-        raise InputError(f"{what} must be a flat sequence with a vertex for each arc.")
+        raise InputError(f"{what} must be a flat sequence of vertex labels.")
     limits.check_size(arcs=len(values))
     if hasattr(values, "__array__"):
         array = np.asarray(values)

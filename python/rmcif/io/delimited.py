@@ -1,0 +1,151 @@
+"""CSV and other delimited text. Only the header and the separator are found here; polars parses the rest."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from io import BytesIO
+from itertools import islice, zip_longest
+from typing import Final, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from rmcif.errors import InputError
+from rmcif.instance import limits
+from rmcif.io.headers import LABEL_ROLES, SEARCHED_ROWS, Layout
+from rmcif.io.output import FORMULA
+from rmcif.io.table import Table, clean
+
+_SEPARATORS: Final = ",;\t| "
+_SAMPLE_BYTES: Final = 1 << 18
+_INTEGER: Final = re.compile(r"(-?[0-9]{1,18})?")
+_DECIMAL: Final = re.compile(r"(-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?)?")
+_SURELY_DECIMAL: Final = re.compile(r"-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))")
+
+
+class _Record(NamedTuple):
+    fields: list[str]
+    line: int  # on which it ends
+    end: int  # the offset after it
+
+
+def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
+    """The table in UTF-8 text."""
+    separator, header, sample = _find_header(data, layout)
+    names = [re.sub(f"^'({FORMULA})", r"\1", clean(name)) for name in header.fields]
+    lines = data.count(b"\n", header.end) + 1
+    limits.check_table(rows=lines, columns=len(names), filled=len(data))
+    roles = layout.roles(names)
+    labels = {roles[role] for role in LABEL_ROLES if role in roles}
+    cells = None
+    if separator != " ":
+        cells = _by_polars(data, header, separator, _types(sample, len(names), labels, separator, decimal))
+    if cells is None:
+        cells, rows = _by_csv_module(data, header, separator)
+    else:
+        rows = np.arange(len(cells[0])) + header.line + 1
+    if b"'" in data:
+        for column in labels:
+            cells[column] = cells[column].str.replace(f"^'({FORMULA})", "${1}")
+    names += [""] * (len(cells) - len(names))
+    return Table(names, cells, rows, roles, separator, decimal)
+
+
+def _records(data: bytes, separator: str, start: int = 0, *, strict: bool = False) -> Iterator[_Record]:
+    """The rows that are not blank."""
+    stream = BytesIO(data)
+    stream.seek(start)
+    lines = (line.decode() for line in stream)
+    if separator == " ":
+        lines = (line.strip().replace("\t", " ") for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    for fields in reader:
+        if any(fields):
+            yield _Record(fields, reader.line_num, stream.tell())
+
+
+def _find_header(data: bytes, layout: Layout) -> tuple[str, _Record, list[_Record]]:
+    """The separator under which some row is a header, that row, and a few of the rows after it."""
+    start = data[: limits.HEADER_BYTES]
+    start = start if len(start) == len(data) else start[: start.rfind(b"\n") + 1]
+    if not start:
+        limits.check(len(data.partition(b"\n")[0]), limits.HEADER_BYTES - 1, "bytes in the first line")
+    declared = re.match(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', start, re.IGNORECASE)
+    seen: list[list[str]] = []
+    found = []
+    for separator in declared[1].decode().replace('"', ",") if declared else _SEPARATORS:
+        if separator == " " and found:
+            break
+        records: list[_Record] = []
+        with suppress(csv.Error):
+            for record in islice(_records(start, separator), SEARCHED_ROWS):
+                records.append(record)
+                if len(records) > 10 and record.end > _SAMPLE_BYTES:
+                    break
+        # A title such as "Lanes from depots to ports" is no header of a table that has other separators.
+        if separator == " " and any(len(row) > 2 for row in seen[1:]):
+            break
+        rows = [record.fields for record in records]
+        seen += rows[:10] if separator != " " else []
+        if (at := layout.header_among(rows)) is not None:
+            found.append((layout.fit(rows[at]), -len(found), separator, records[at], records[at + 1 :]))
+    if not found:
+        raise layout.no_header(seen)
+    return max(found)[2:]
+
+
+def _types(
+    sample: list[_Record], width: int, labels: set[int], separator: str, decimal: str | None
+) -> list[type[pl.DataType]]:
+    """A numeric type for each column whose first cells are plain numbers, which polars parses fastest."""
+    columns = list(islice(zip_longest(*(record.fields for record in sample), fillvalue=""), width))
+    types: list[type[pl.DataType]] = [pl.String] * width
+    for i, cells in enumerate(columns):
+        if i in labels or not any(cells):
+            continue
+        if all(map(_INTEGER.fullmatch, cells)):
+            types[i] = pl.Int64
+        elif decimal != "," and all(map(_DECIMAL.fullmatch, cells)):
+            sure = separator == "," or decimal == "." or any(map(_SURELY_DECIMAL.fullmatch, cells))
+            types[i] = pl.Float64 if sure and any("." in cell for cell in cells) else pl.String
+    return types
+
+
+def _by_polars(data: bytes, header: _Record, separator: str, types: list[type[pl.DataType]]) -> list[pl.Series] | None:
+    """The columns with the types guessed, or else as text; None if the quoting or the rows are irregular."""
+    if b'"' in data and re.search(rb'(?m)(^|[,;\t|]) +"', data):
+        return None
+    for attempt in (types, [pl.String] * len(types)):
+        with suppress(pl.exceptions.PolarsError):
+            return pl.read_csv(
+                data,
+                has_header=False,
+                skip_lines=header.line,
+                separator=separator,
+                schema={str(i): dtype for i, dtype in enumerate(attempt)},
+                missing_columns="insert",
+                extra_columns="raise",
+                truncate_ragged_lines=False,
+            ).get_columns()
+    return None
+
+
+def _by_csv_module(data: bytes, header: _Record, separator: str) -> tuple[list[pl.Series], np.ndarray]:
+    """The columns as text, for hand-typed files: a stray quote, spaces around quotes, rows of any length."""
+    records: list[_Record] = []
+    # Strict parsing finds a quote that is never closed, but would refuse a space after one that is.
+    body = re.sub(rb'(?m)" +(?=%b|\r?$)' % re.escape(separator.encode()), b'"', data[header.end :])
+    try:
+        for record in _records(body, separator, strict=True):
+            records.append(record)
+    except csv.Error as error:
+        line = header.line + (records[-1].line if records else 0) + 1
+        raise InputError(f"Row {line} has a quote that is not closed, or text after one ({error}).") from None
+    width = max([len(header.fields), *(len(record.fields) for record in records)])
+    limits.check_table(rows=len(records), columns=width, filled=len(data))
+    columns = zip_longest([None] * width, *(record.fields for record in records))
+    rows = np.array([header.line + record.line for record in records], dtype=np.int64)
+    return [pl.Series(column[1:], dtype=pl.String) for column in columns], rows

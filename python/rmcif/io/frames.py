@@ -1,0 +1,84 @@
+"""Tables that are typed already: polars and pandas frames, and Parquet files."""
+
+from __future__ import annotations
+
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rmcif.errors import InputError, quote
+from rmcif.instance import limits
+from rmcif.io.headers import LABEL_ROLES, Layout
+from rmcif.io.table import Table, clean, markless, short_times
+
+
+def read_parquet(data: bytes, layout: Layout, decimal: str | None) -> Table:
+    """The table in a Parquet file, whose size is checked before it is unpacked."""
+    try:
+        scan = pl.scan_parquet(BytesIO(data))
+        rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
+        limits.check_table(rows=rows, columns=columns, filled=rows * columns)
+        limits.check(8 * rows * columns, max(limits.UNPACKED_BYTES, 20 * len(data)), "bytes unpacked")
+        frame = scan.collect()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        raise InputError(f"The Parquet file is damaged or cut short: {quote(str(error))}.") from None
+    return read_frame(frame, layout, decimal)
+
+
+def read_frame(frame: Any, layout: Layout, decimal: str | None) -> Table:
+    """The table in a frame. Its rows are counted from 0."""
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    if isinstance(frame, pl.DataFrame):
+        columns, levels = [(column.name, column) for column in frame], 0
+    elif hasattr(frame, "iloc") and hasattr(frame, "columns"):
+        index = [(name, frame.index.get_level_values(i)) for i, name in enumerate(frame.index.names)]
+        index = [(name, level) for name, level in index if name is not None and name not in frame.columns]
+        columns, levels = [*index, *frame.items()], len(index)
+    else:
+        raise InputError(f"Expected a pandas or polars DataFrame, not a {type(frame).__name__}.")
+    limits.check_table(rows=len(frame), columns=len(columns), filled=len(frame) * len(columns))
+    names = short_times([_header(name) for name, _ in columns])
+    roles = layout.roles(names)
+    for level in set(range(levels)) - set(roles.values()):
+        names[level] = ""  # an index is never a scenario
+    labels = {roles[role] for role in LABEL_ROLES if role in roles}
+    cells = [
+        _from_polars(column) if isinstance(column, pl.Series) else _from_pandas(column, is_label=i in labels)
+        for i, (_, column) in enumerate(columns)
+    ]
+    return Table(names, cells, np.arange(len(frame)), roles, None, decimal)
+
+
+def _header(name: object) -> str:
+    return clean(" ".join(map(str, name)) if isinstance(name, tuple) else str(name))
+
+
+def _from_polars(column: pl.Series) -> pl.Series:
+    dtype = column.dtype
+    if dtype.is_integer():
+        narrow = column.cast(pl.Int64, strict=False)
+        return narrow if narrow.count() == column.count() else column.cast(pl.String)
+    if dtype in (pl.Float64, pl.String):
+        return column
+    if dtype.is_numeric():  # through text, so that a 32-bit 0.1 stays one tenth
+        return column.cast(pl.String).cast(pl.Float64)
+    if dtype in (pl.Categorical, pl.Enum, pl.Boolean, pl.Date, pl.Datetime, pl.Time, pl.Null):
+        return column.cast(pl.String)
+    return pl.Series([None if value is None else str(value)[:200] for value in column.to_list()], dtype=pl.String)
+
+
+def _from_pandas(column: Any, *, is_label: bool) -> pl.Series:
+    """By way of NumPy, since polars's own conversion needs pyarrow. In pandas, NaN is an empty cell."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
+        return _from_polars(pl.Series(column.to_numpy(), nan_to_null=True))
+
+    def text(value: object) -> str:
+        if isinstance(value, float | np.floating) and not (is_label and value % 1):
+            return markless(float(value))
+        return str(value)
+
+    cells = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return pl.Series([None if missing else text(value) for value, missing in cells], dtype=pl.String)

@@ -1,0 +1,154 @@
+"""JSON and npz: the whole instance, under the constructor's names, with a format version and no pickle."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import zipfile
+from collections import Counter
+from typing import IO, Any, Final
+
+import numpy as np
+
+from rmcif.errors import InputError, nearest, quote, quote_all
+from rmcif.instance import Instance, limits
+from rmcif.instance.numbers import UNLIMITED, Ints
+from rmcif.instance.vertices import Graph, graph_of, listed_graph
+from rmcif.io.draft import KEYWORDS, Draft
+
+FORMAT: Final = "rmcif-instance"
+VERSION: Final = 1
+_NEEDED: Final = ("tails", "heads", "costs")
+_KNOWN: Final = ("format", "version", "vertices", *_NEEDED, "capacities", *KEYWORDS)
+_ARRAYS: Final = ("lower", "capacities", "costs", "probabilities")
+
+
+def parse_json(data: bytes) -> Any:
+    """The value in UTF-8 text, refused if it nests too deeply or repeats a key."""
+    unquoted = re.sub(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', b"", data, flags=re.DOTALL)
+    brackets = np.frombuffer(unquoted.translate(None, bytes(set(range(256)) - set(b"[]{}"))), dtype=np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    limits.check(int(steps.cumsum(dtype=np.int32).max(initial=0)), limits.NESTING, "levels of nesting")
+    try:
+        return json.loads(data.decode(), object_pairs_hook=_distinct)
+    except json.JSONDecodeError as error:
+        raise InputError(f"The JSON is broken at line {error.lineno}, column {error.colno}: {error.msg}.") from None
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"The JSON cannot be read: {error}") from None
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        raise InputError(f"The key {quote(Counter(key for key, _ in pairs).most_common(1)[0][0])} appears twice.")
+    return fields
+
+
+def read_json(data: bytes) -> Draft:
+    """The instance in a JSON object."""
+    fields = parse_json(data)
+    if not isinstance(fields, dict):
+        raise InputError(f"The JSON must be an object with {quote_all(_NEEDED)}, not a {type(fields).__name__}.")
+    return _draft(_distinct([(key.strip().lower(), value) for key, value in fields.items()]))
+
+
+def read_npz(archive: zipfile.ZipFile) -> Draft:
+    """The instance in an archive of arrays. Its `header` is JSON, for what NumPy could hold only by pickling."""
+    members = {member.filename.removesuffix(".npy"): member for member in archive.infolist()}
+    _check_version({key: _array(archive, members[key]) for key in ("format", "version") if key in members})
+    fields = {key: _array(archive, member) for key, member in members.items()}
+    if "header" not in fields:
+        return _draft(fields)
+    fields |= parse_json(fields.pop("header").tobytes())
+    graph = listed_graph(fields.pop("vertices"))
+    tails, heads = (_positions(fields[key], key, len(graph.labels)) for key in ("tails", "heads"))
+    if len(tails) != len(heads):
+        raise InputError(f"There are {len(tails):,} tails but {len(heads):,} heads.")
+    return _draft(fields, Graph(graph.labels, tails, heads))
+
+
+def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Any:
+    npy = np.lib.format
+    with archive.open(member) as file:
+        read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+        shape, _, dtype = read_header(file)
+        if dtype.hasobject:
+            raise InputError(
+                f"{quote(member.filename)} is pickled, and reading a pickle can run code. Save plain arrays."
+            )
+        limits.check(math.prod(shape), limits.CELLS, f"values in {quote(member.filename)}")
+        if math.prod(shape) * max(dtype.itemsize, 1) > member.file_size:
+            raise InputError(f"{quote(member.filename)} is cut short: it states the shape {shape}.")
+        file.seek(0)
+        array = npy.read_array(file, allow_pickle=False)
+    return array.item() if array.ndim == 0 else array
+
+
+def _positions(array: Any, key: str, vertices: int) -> Ints:
+    positions = np.asarray(array)
+    if positions.ndim != 1 or positions.dtype.kind not in "iu" or ((positions < 0) | (positions >= vertices)).any():
+        raise InputError(f"{key} must be positions among the {vertices:,} vertices.")
+    return positions.astype(np.int64, copy=False)
+
+
+def _check_version(fields: dict[str, Any]) -> None:
+    kind, version = fields.get("format", FORMAT), fields.get("version", VERSION)
+    if not isinstance(kind, str) or kind != FORMAT:
+        raise InputError(f"The format is {quote(kind)}, not {FORMAT!r}.")
+    if not isinstance(version, int | float) or not version >= 1:
+        raise InputError(f"The format version is {quote(version)}, but must be a number from 1 up.")
+    if version > VERSION:
+        raise InputError(
+            f"The file has format version {quote(version)}, from a newer rmcif; this one reads up to version "
+            f"{VERSION}. Upgrade rmcif to read it."
+        )
+
+
+def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
+    _check_version(fields)
+    unknown = [key for key in fields if key not in _KNOWN]
+    for key in unknown:
+        if (match := nearest(key, [known for known in _KNOWN[2:] if known not in fields])) is not None:
+            raise InputError(f"The key {quote(key)} is unknown. Did you mean {quote(match)}?")
+    if missing := [key for key in _NEEDED if fields.get(key) is None]:
+        raise InputError(
+            f"This is no instance: it has no {quote_all(missing)}. Found {quote_all(list(fields)) or 'no keys'}."
+        )
+    if graph is None:
+        graph = graph_of(fields["tails"], fields["heads"])
+        if fields.get("vertices") is not None:
+            graph = graph.among(listed_graph(fields["vertices"]))
+    arguments = {key: fields[key] for key in ("costs", "capacities", *KEYWORDS) if key in fields}
+    return Draft(graph, arguments, notes=[f"Keys left out: {quote_all(unknown)}."] if unknown else [])
+
+
+def _fields(instance: Instance) -> dict[str, Any]:
+    fields = {"vertices": instance.vertices} | instance._arguments()
+    if isinstance(fields["supplies"], np.ndarray):
+        fields["supplies"] = fields["supplies"].tolist()
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def write_json(instance: Instance, file: IO[bytes]) -> None:
+    """Write an object with a key on each line."""
+    fields = {"format": FORMAT, "version": VERSION, "tails": instance.tails, "heads": instance.heads} | _fields(
+        instance
+    )
+    fields["capacities"] = np.where(instance.capacities == UNLIMITED, np.array(None), instance.capacities)
+    for i, (key, value) in enumerate(fields.items()):
+        text = json.dumps(value.tolist() if isinstance(value, np.ndarray) else value, ensure_ascii=False)
+        file.write(f'{"," if i else "{"}\n "{key}": {text}'.encode(errors="backslashreplace"))
+    file.write(b"\n}\n")
+
+
+def write_npz(instance: Instance, file: IO[bytes]) -> None:
+    """Write the arrays unpacked, which is the fastest to read."""
+    fields = _fields(instance)
+    arrays = {key: fields.pop(key) for key in _ARRAYS}
+    header = np.frombuffer(json.dumps(fields).encode(), dtype=np.uint8)
+    np.savez(
+        file, format=FORMAT, version=VERSION, header=header, tails=instance._tails, heads=instance._heads, **arrays
+    )

@@ -1,0 +1,151 @@
+"""From a path to bytes, and from bytes to UTF-8, within the limits on size."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Final
+
+from rmcif.errors import InputError, nearest, quote
+from rmcif.instance import limits
+from rmcif.io.dimacs import is_dimacs
+from rmcif.io.output import suffix_of
+
+_MARKS: Final = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What Western text never has: a run of accented letters, a symbol inside a word, or UTF-8's pairs.
+_NOT_WESTERN: Final = re.compile(
+    rb"[\xc0-\xff]{3}|[\xa1-\xa9\xab-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]"
+    rb"|[A-Za-z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][A-Za-z]|[\xa3\xa5\xaf][A-Za-z\xc0-\xff]"
+)
+_KEPT_UNCOUNTED: Final = 1 << 27
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Start the message of any fault in the block with the file's name."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: There is not enough memory to read this file.") from None
+
+
+def load(path: Path) -> bytes:
+    """The content of a file, unpacked if it is gzipped."""
+    try:
+        if path.is_char_device():
+            raise InputError("This is a device, not a file.")
+        limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes in the file")
+        data = path.read_bytes()
+    except FileNotFoundError:
+        match = nearest(path.name, (other.name for other in path.parent.glob("*")))
+        raise InputError("There is no such file." + (f" Did you mean {quote(match)}?" if match else "")) from None
+    except OSError as error:
+        raise InputError(f"The file cannot be read: {error.strerror}.") from None
+    data = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
+    if not data or data.isspace():
+        raise InputError("The file is empty.")
+    return data
+
+
+def _gunzip(data: bytes) -> bytes:
+    """The size that a gzip file states may be false, so a large one is measured before it is kept."""
+    try:
+        with gzip.GzipFile(fileobj=BytesIO(data)) as file:
+            size = 0
+            kept = []
+            while chunk := file.read(1 << 22):
+                size += len(chunk)
+                if size <= _KEPT_UNCOUNTED:
+                    kept.append(chunk)
+                else:
+                    limits.check(
+                        max(size, int.from_bytes(data[-4:], "little")), limits.UNPACKED_BYTES, "bytes unpacked"
+                    )
+        return b"".join(kept) if size <= _KEPT_UNCOUNTED else gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"The gzip file is damaged or cut short: {error}.") from None
+
+
+@contextmanager
+def archive(data: bytes) -> Iterator[zipfile.ZipFile]:
+    """A zip archive whose members are within the limit, with damage reported as bad input."""
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as opened:
+            size = sum(member.file_size for member in opened.infolist())
+            limits.check(size, max(limits.UNPACKED_BYTES, len(data)), "bytes unpacked")
+            yield opened
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, the unpackers and the parsers behind them each have their own
+        raise InputError(f"The file is damaged or cut short: {quote(str(error))}.") from None
+
+
+def identify(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> tuple[str, bytes]:
+    """The format, known by the content, and that content: as UTF-8 if it is text."""
+    if data.startswith(b"PAR1"):
+        return "Parquet", data
+    if data.startswith(b"PK\x03\x04"):
+        with archive(data) as opened:
+            members = opened.namelist()
+        if "xl/workbook.xml" in members:
+            return "xlsx", data
+        if members and all(member.endswith(".npy") for member in members):
+            return "npz", data
+        raise InputError("This archive is neither xlsx nor npz. Unpack it, or save it as xlsx or CSV.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("This is an old xls workbook, or one with a password. Save it as plain xlsx or CSV.")
+    data = as_utf8(data, encoding, notes)
+    if suffix_of(path) in (".min", ".dimacs") or is_dimacs(data):
+        return "DIMACS", data
+    return "JSON" if suffix_of(path) == ".json" or re.match(rb'\s*\{\s*"', data) else "text", data
+
+
+def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Text as UTF-8, with no byte-order mark and no line end but LF and CRLF."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    if encoding is not None or not data.isascii():
+        data = _decode(data, encoding, notes).lstrip("\ufeff").encode(errors="replace")
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = re.sub(rb"\r\r?\n|\r", b"\n", data)
+    return data.removesuffix(b"\x1a")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:200]
+    for encoding, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high.count(0) > len(high) / 2:
+            return encoding
+    return None
+
+
+def _decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"The encoding {quote(encoding)} is unknown. Try 'cp1252' or 'utf-8'.") from None
+    except UnicodeError as error:
+        if encoding is None and not _NOT_WESTERN.search(data):
+            notes.append("The text is not UTF-8, so it was read as cp1252. If names look wrong, set encoding.")
+            return data.decode("cp1252")
+        at = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, at) + 1
+        raise InputError(
+            f"Line {line} is not {encoding or 'UTF-8'} text, at {quote(data[max(0, at - 8) : at + 8])}. Save the file "
+            "as UTF-8, or name its code page with encoding, such as 'cp1250', 'cp1251' or 'shift_jis'."
+        ) from None

@@ -1,0 +1,160 @@
+"""A table from any source: its header, its cells, and the row numbers that its owner sees."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Final
+
+import numpy as np
+import polars as pl
+
+from rmcif.errors import InputError, listing, quote
+from rmcif.instance.numbers import Array, Ints
+from rmcif.instance.vertices import PLAIN_INTEGER, Graph, Label, graph_of
+
+_TOTAL: Final = r"(?i)^(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\b"
+_WHOLE: Final = re.compile(rf"({PLAIN_INTEGER})(\.0+)?")
+_ABRIDGED: Final = re.compile(r"[1-9][.,][0-9]+E\+[0-9]{2}")
+
+
+@dataclass
+class Table:
+    """Each column of `cells` is Int64, Float64 or String, and an empty cell is null."""
+
+    names: list[str]
+    cells: list[pl.Series]
+    rows: Ints
+    roles: dict[str, int]
+    separator: str | None = None  # of delimited text, where it hints at the decimal mark
+    decimal: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, row: int, column: int) -> str:
+        """A cell's address, for the start of a message."""
+        name = self.names[column]
+        return f"Row {self.rows[row]}, column {quote(name) if name else column + 1}"
+
+    def keep(self, wanted: pl.Series) -> None:
+        """Drop the other rows."""
+        self.cells = pl.DataFrame({str(i): c for i, c in enumerate(self.cells)}).filter(wanted).get_columns()
+        self.rows = self.rows[wanted.to_numpy()]
+
+    def tidy(self, keys: Sequence[str]) -> None:
+        """Trim the text, and drop the blank rows, remarks and totals. Any other row must have its `keys`."""
+        self.cells = [trimmed(column) if column.dtype == pl.String else column for column in self.cells]
+        columns = [self.roles[key] for key in keys]
+        if any(self.cells[column].has_nulls() for column in columns):
+            self._drop_remarks(columns)
+        if not len(self.rows):
+            raise InputError("The table has a header but no rows.")
+
+    def _drop_remarks(self, keys: list[int]) -> None:
+        frame = pl.DataFrame({str(i): column for i, column in enumerate(self.cells)})
+        keyed = frame.select(pl.all_horizontal(pl.nth(keys).is_not_null())).to_series()
+        rest = frame.with_row_index().filter(~keyed & ~pl.all_horizontal(pl.exclude("index").is_null()))
+        skipped = []
+        for row, *values in rest.iter_rows():
+            texts = [str(value) for value in values if value is not None]
+            is_total = re.match(_TOTAL, texts[0]) and sum(values[key] is not None for key in keys) < 2
+            has_number = any(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?", text) for text in texts)
+            if not is_total and (has_number or any(self._is_used(values[key], keys) for key in keys)):
+                raise InputError(f"{self.place(row, next(key for key in keys if values[key] is None))} is empty.")
+            skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
+        if skipped:
+            self.notes.append(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
+        self.keep(keyed)
+
+    def _is_used(self, value: object, keys: list[int]) -> bool:
+        """Whether a lone cell names something that other rows name too, so that it is no remark."""
+        texts = (self.cells[key] for key in keys if self.cells[key].dtype == pl.String)
+        return isinstance(value, str) and sum(int((column == value).sum()) for column in texts) > 1
+
+    def labels(self, role: str) -> tuple[Array, Ints | None]:
+        """A column of labels: as int64, or as the distinct labels with each row's position among them."""
+        column = self.cells[self.roles[role]]
+        if column.has_nulls():
+            raise InputError(f"{self.place(column.is_null().arg_true()[0], self.roles[role])} is empty.")
+        if column.dtype == pl.Int64:
+            return column.to_numpy(), None
+        distinct = column.unique(maintain_order=True)
+        codes = column.cast(pl.Enum(distinct)).to_physical() if column.dtype == pl.String else None
+        if codes is None:
+            codes = column.replace_strict(distinct, pl.int_range(len(distinct), eager=True))
+        positions = codes.to_numpy().astype(np.int64)
+        values = distinct.to_list()
+        for i, value in enumerate(values):
+            if _ABRIDGED.fullmatch(value) if isinstance(value, str) else not abs(value) < 2**53:
+                where = self.place(int((positions == i).argmax()), self.roles[role])
+                raise InputError(f"{where} is {quote(value)}, an id that has lost its digits. Store ids as text.")
+        return np.array(as_labels(values), dtype=object), positions
+
+    def label_list(self, role: str) -> list[Label]:
+        """A column of labels, one for each row."""
+        labels, positions = self.labels(role)
+        found: list[Label] = (labels if positions is None else labels[positions]).tolist()
+        return found
+
+    def graph(self) -> Graph:
+        """An arc for each row. The labels are integers only if both columns hold nothing else."""
+        columns = [self.labels("tail"), self.labels("head")]
+        if all(labels.dtype != object or isinstance(labels[0], int) for labels, _ in columns):
+            ends = []
+            for labels, positions in columns:
+                fits = labels.dtype != object or -(2**63) <= labels.min() <= labels.max() < 2**63
+                labels = labels.astype(np.int64, copy=False) if fits else labels
+                ends.append(labels if positions is None else labels[positions])
+            return graph_of(*ends)
+        texts = [np.array(list(map(str, labels.tolist())), dtype=object) for labels, _ in columns]
+        graph = graph_of(*(text if at is None else text[at] for text, (_, at) in zip(texts, columns, strict=True)))
+        self._note_lookalikes(graph.labels.tolist())
+        return graph
+
+    def _note_lookalikes(self, labels: list[str]) -> None:
+        seen: dict[str, str] = {}
+        for label in labels:
+            if (other := seen.setdefault(label.casefold(), label)) != label:
+                self.notes.append(f"{quote(other)} and {quote(label)} are different vertices.")
+                return
+
+
+def trimmed(column: pl.Series) -> pl.Series:
+    """Text without the spaces around it, and null where nothing is left."""
+    column = column.str.strip_chars()
+    empty = column == ""
+    return column.set(empty, None) if empty.any() else column
+
+
+def clean(text: str) -> str:
+    """Text as it compares: trimmed, and with accents composed."""
+    return unicodedata.normalize("NFC", text.strip().strip("\0\u200b\ufeff"))
+
+
+def as_labels(values: Sequence[Any]) -> list[Label]:
+    """Integers if every value is a plain integer, perhaps written as 3.0; otherwise text."""
+    texts = [clean(v) if isinstance(v, str) else str(int(v) if v == int(v) else v) for v in values]
+    wholes = [_WHOLE.fullmatch(text) for text in texts]
+    return [int(whole[1]) for whole in wholes if whole] if all(wholes) else list(texts)
+
+
+def markless(value: float) -> str:
+    """A number as text that reads the same under either decimal mark, for a column that also holds text."""
+    if not np.isfinite(value):
+        return str(value)
+    sign, digits, exponent = Decimal(repr(value)).as_tuple()
+    return str(int(value)) if value == int(value) else f"{'-' * sign}{''.join(map(str, digits))}e{exponent}"
+
+
+def short_times(texts: Sequence[str]) -> list[str]:
+    """Dates and hours as people write them, where a spreadsheet or a frame holds full timestamps."""
+    stamps = [re.fullmatch(r"(\d{4}-\d\d-\d\d) (\d\d:\d\d)(:\d\d)(?:\.0+)?", text) for text in texts]
+    hourly = any(stamp[2] + stamp[3] != "00:00:00" for stamp in stamps if stamp)
+
+    def short(stamp: re.Match[str]) -> str:
+        time = stamp[2] + stamp[3].removesuffix(":00")
+        return time if stamp[1] in ("1899-12-30", "1899-12-31") else f"{stamp[1]} {time}" if hourly else stamp[1]
+
+    return [short(stamp) if stamp else text for text, stamp in zip(texts, stamps, strict=True)]
