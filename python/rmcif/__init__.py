@@ -11,6 +11,7 @@ from rmcif.errors import InfeasibleError, InputError, Interrupted, RmcifError
 from rmcif.evaluate import evaluate
 from rmcif.export import export
 from rmcif.instance import Instance
+from rmcif.io import read
 from rmcif.parameters import Parameters
 from rmcif.result import Result
 from rmcif.solve import solve
@@ -28,6 +29,7 @@ __all__ = [
     "export",
     "generate",
     "min_cost_flow",
+    "read",
     "scenario_optima",
     "solve",
 ]

@@ -22,7 +22,13 @@ def translate(instance: Instance, kind: str, message: str, details: dict[str, An
             f"The numbers are too large for exact arithmetic: {message}. "
             "Measure the costs or the amounts in a larger unit."
         )
-    return InputError(message)
+    if kind == "no_ratio":
+        return InputError(
+            "The criterion 'relative' divides by each scenario's optimum, which must be positive, but that of "
+            f"scenario {quote(instance.scenario_names[details['scenario']])} is "
+            f"{float(details['optimum'] / instance._scale):g}. Use 'deviation' instead."
+        )
+    return RmcifError(message) if kind == "internal" else InputError(message)
 
 
 def _infeasible(instance: Instance, sent: int, required: int, cut: list[int]) -> InfeasibleError:

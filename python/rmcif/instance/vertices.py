@@ -1,11 +1,12 @@
 """The users' vertex labels, and the positions 0..n by which the core knows them.
 
-A label is a string or an integer, and 7 and "7" are one vertex.
+A label is a string or an integer, and 7 and "7" are one vertex, as are the two ways to encode an accent.
 """
 
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,7 +37,9 @@ def as_label(value: object) -> Label | None:
 
 def key(label: Label) -> Label:
     """What two spellings of one vertex have in common."""
-    return int(label) if isinstance(label, str) and _plain_integer(label) else label
+    if isinstance(label, int):
+        return label
+    return int(label) if _plain_integer(label) else unicodedata.normalize("NFC", label)
 
 
 def label_array(labels: Sequence[Label]) -> Array:

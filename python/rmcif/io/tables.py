@@ -107,13 +107,15 @@ def read_probabilities(
 
 
 def read_positions(path: PathLike) -> dict[Label, tuple[float, float]]:
-    """A vertex,x,y or vertex,longitude,latitude table."""
+    """A vertex,x,y or vertex,longitude,latitude table. Longitudes are narrowed, so that a map keeps its shape."""
     with _opened(path, headers.POSITIONS, None, None) as table:
         table.tidy(("vertex",))
         labels = table.label_list("vertex")
         _distinct(table, "vertex", labels)
-        x, y = (column_of(table, axis, whole=False).astype(float).tolist() for axis in "xy")
-        return dict(zip(labels, zip(x, y, strict=True), strict=True))
+        x, y = (column_of(table, axis, whole=False).astype(float) for axis in "xy")
+        if headers.words(table.names[table.roles["x"]]) != "x":
+            x *= np.cos(np.radians(y.mean()))
+        return dict(zip(labels, zip(x.tolist(), y.tolist(), strict=True), strict=True))
 
 
 def read_plan(path: PathLike, instance: Instance) -> Ints:
