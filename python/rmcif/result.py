@@ -159,8 +159,9 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
     optima = None if known is None else units.user_costs(instance, known)
     if instance._rounding:
         costs = instance.costs @ outcome.flow
-        # The optima are those of the rounded costs, and must not make a regret negative.
-        optima = None if optima is None else np.minimum(optima, costs)
+        if optima is not None:
+            # They are optima of the rounded costs, and must not leave a trace of regret where there is none.
+            optima = np.where(outcome.scenario_costs == known, costs, np.minimum(optima, costs))
         objective, worst = criterion.judge(costs, optima, instance.probabilities) or (None, None)
     else:
         costs = units.user_costs(instance, outcome.scenario_costs)

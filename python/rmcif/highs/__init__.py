@@ -5,6 +5,7 @@ that a flow contradicts is thrown away with all the others.
 """
 
 import queue
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -66,6 +67,9 @@ class Baseline:
                 elif kind == "bound":
                     self.raise_bound(value)
                 elif kind == "done":
+                    return
+                elif kind == "crashed":
+                    warnings.warn(f"HiGHS crashed, so this is the best flow before that: {value}", stacklevel=4)
                     return
                 else:
                     raise RmcifError(f"HiGHS failed: {value}")

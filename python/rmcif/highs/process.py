@@ -16,6 +16,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 Message = tuple[str, Any]
+PYTHON_ERROR = 1  # the exit code
 
 
 @contextmanager
@@ -55,4 +56,4 @@ def _converse(
     with suppress(OSError, ValueError):  # the log is closed once nobody listens
         log.seek(0)
         last_words = log.read().decode(errors="replace").strip().splitlines()[-1:]
-    messages.put(("failed", " ".join([f"its process ended with code {code}.", *last_words])))
+    messages.put(("failed" if code == PYTHON_ERROR else "crashed", " ".join([f"its process ended with code {code}.", *last_words])))

@@ -20,8 +20,8 @@ from rmcif.instance.numbers import Ints
 
 LARGEST_COST = 2**20
 TOLERANCE = 1e-5  # ten times HiGHS's own, in the model's numbers
-RELATIVE_TOLERANCE = 1e-12
-SPAN = 1e5  # stretches an objective that is not whole, so that the tolerance is below 1e-9 of a unit
+ROUNDING = 1e-12  # of the sums that HiGHS forms; a hundred times as much where the costs had to shrink
+SPAN = 1e5
 
 
 @dataclass
@@ -40,16 +40,21 @@ def work(job: Job, send: Callable[[str, Any], None]) -> None:
     factor = math.gcd(*(int(np.gcd.reduce(part)) for part in numbers)) or 1
     shrink = 2 ** max(0, math.ceil(math.log2(max(1, np.abs(model.costs).max(initial=0) / factor / LARGEST_COST))))
     unit, arcs = factor * shrink, len(model.tails)
-    span = 1 if criterion.is_whole else SPAN
+    # Stretch a ratio to the size of a cost, and what is not whole until the tolerance is far below one unit.
+    span = model.optima.min() / unit if criterion.name == "relative" and model.optima is not None else 1
+    if shrink == 1 and not criterion.is_whole:
+        span = max(span, SPAN)
     highs = model.load(integer=job.integer, whole=criterion.is_whole and shrink == 1, unit=unit, span=span)
     configure(highs, mip_rel_gap=job.gap, mip_abs_gap=0.0, random_seed=job.seed % 2**31, threads=job.threads or 0)
+    offset = np.abs(model.optima).max() / unit if criterion.name == "deviation" and model.optima is not None else 0
     sent = -math.inf
 
     def send_bound(claim: float) -> None:
         nonlocal sent
         if sent < claim < math.inf:
             sent = claim
-            bound = (claim - TOLERANCE - RELATIVE_TOLERANCE * abs(claim)) / span
+            doubt = TOLERANCE + ROUNDING * (offset + abs(claim) * (1 if shrink == 1 else 100))
+            bound = (claim - doubt) / span
             if criterion.is_whole:
                 send("bound", math.ceil(bound * shrink) * factor)
             else:
