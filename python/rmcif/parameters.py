@@ -5,8 +5,7 @@ from math import inf
 
 from rmcif.arguments import real, whole
 
-_MOST = 1_000_000  # flows held at once
-_SIZES = {"neighborhood_size": 1, "population_size": 2, "tournament_size": 1, "offspring": 1}
+_LARGEST_SIZE = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,7 +18,7 @@ class Parameters:
     """The most iterations of a local search."""
     population_size: int = 30
     generation_limit: int | None = None
-    no_improvement_limit: int | None = 300
+    no_improvement_limit: int = 300
     """Evolution stops after this many generations in a row without a better flow."""
     similarity_threshold: float = 5
     """Two flows are twins if their objectives differ by at most this percentage of the best."""
@@ -31,9 +30,10 @@ class Parameters:
     """The children bred side by side in a generation. 1 is the paper's loop."""
 
     def __post_init__(self) -> None:
-        for name, least in _SIZES.items():
-            whole(getattr(self, name), name, least, _MOST)
-        for name in ("iteration_limit", "generation_limit", "no_improvement_limit"):
+        for name in ("neighborhood_size", "population_size", "tournament_size", "offspring"):
+            whole(getattr(self, name), name, 1, _LARGEST_SIZE)
+        whole(self.no_improvement_limit, "no_improvement_limit", 0)
+        for name in ("iteration_limit", "generation_limit"):
             if getattr(self, name) == inf:
                 object.__setattr__(self, name, None)
             elif getattr(self, name) is not None:

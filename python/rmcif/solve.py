@@ -28,7 +28,7 @@ METHODS = ("auto", *BASELINES, *HEURISTICS)
 # The arguments that only some methods honour: those methods, and words for them.
 _ONLY_FOR = {
     "gap": (("auto", "highs"), "'auto' and 'highs', which prove a gap"),
-    "initial": (("auto", "highs"), "'auto' and 'highs'; the others have a start of their own"),
+    "initial": (("auto", "highs", *HEURISTICS), "every other method"),
     "parameters": (HEURISTICS, "the paper's methods, 'ls-1' to 'ec-9'"),
 }
 _DEFAULTS = Parameters()

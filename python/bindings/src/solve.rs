@@ -2,10 +2,11 @@
 
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
+use rmcif::heuristics::Parameters;
 use rmcif::network::{Criterion, Milestone, Score, Update};
 use rmcif::{Method, Settings};
 
-use crate::error::input;
+use crate::error::{input, raise};
 use crate::network::{Integers, Network, array, to_vec};
 use crate::run::{Run, status_name};
 
@@ -100,10 +101,20 @@ fn to_criterion(name: &str, alpha: f64) -> PyResult<Criterion> {
     })
 }
 
-fn to_method(name: &str, gap: Option<f64>, _parameters: &Bound<PyAny>) -> PyResult<Method> {
-    match name {
-        "auto" => Ok(Method::Auto { gap }),
-        _ => Err(input(format!("there is no method {name}"))),
+fn to_method(name: &str, gap: Option<f64>, parameters: &Bound<PyAny>) -> PyResult<Method> {
+    if name == "auto" {
+        return Ok(Method::Auto { gap });
     }
+    let parameters = Parameters {
+        neighborhood_size: parameters.getattr("neighborhood_size")?.extract()?,
+        iteration_limit: parameters.getattr("iteration_limit")?.extract()?,
+        population_size: parameters.getattr("population_size")?.extract()?,
+        generation_limit: parameters.getattr("generation_limit")?.extract()?,
+        no_improvement_limit: parameters.getattr("no_improvement_limit")?.extract()?,
+        similarity_threshold: parameters.getattr("similarity_threshold")?.extract()?,
+        mutation_threshold: parameters.getattr("mutation_threshold")?.extract()?,
+        tournament_size: parameters.getattr("tournament_size")?.extract()?,
+        offspring: parameters.getattr("offspring")?.extract()?,
+    };
+    Ok(Method::Paper { variant: name.parse().map_err(raise)?, parameters })
 }
-

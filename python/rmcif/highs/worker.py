@@ -72,7 +72,7 @@ def work(job: Job, send: Callable[[str, Any], None]) -> None:
     if highs.getModelStatus().name == "kOptimal":
         info = highs.getInfo()
         send_bound(info.mip_dual_bound if job.integer else info.objective_function_value)
-    send("done", highs.getModelStatus().name == "kOptimal")
+    send("done", None)
 
 
 def main() -> None:
