@@ -86,9 +86,10 @@ class Result:
         """A row for each arc, in order, with `tail`, `head` and `flow`."""
         import polars as pl
 
+        from rmcif.io import label_column
+
         instance = self._instance
-        labels = instance._graph.labels
-        column = pl.Series(list(map(str, labels)), dtype=pl.String) if labels.dtype == object else pl.Series(labels)
+        column = label_column(instance._graph.labels, "vertex")
         return pl.DataFrame(
             {"tail": column.gather(instance._tails), "head": column.gather(instance._heads), "flow": self.flow}
         )

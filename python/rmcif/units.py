@@ -11,6 +11,7 @@ import numpy as np
 from rmcif.criteria import Criterion
 from rmcif.errors import InputError, quote
 from rmcif.instance import Instance, limits
+from rmcif.instance.failures import translate
 from rmcif.instance.numbers import Array, Ints, as_array, first, real_numbers, whole_numbers
 
 
@@ -77,12 +78,4 @@ def check_ratio(instance: Instance, criterion: Criterion, optima: Ints | None) -
     """Relative regret divides by the optima."""
     if criterion.name == "relative" and optima is not None and optima.min() <= 0:
         (scenario,) = first(optima <= 0)
-        raise no_ratio(instance, scenario, optima[scenario])
-
-
-def no_ratio(instance: Instance, scenario: int, optimum: int) -> InputError:
-    return InputError(
-        "The criterion 'relative' divides by each scenario's optimum, which must be positive, but that of scenario "
-        f"{quote(instance.scenario_names[scenario])} is {float(int(optimum) / instance._scale):g}. "
-        "Use 'deviation' instead."
-    )
+        raise translate(instance, "no_ratio", "", {"scenario": scenario, "optimum": int(optima[scenario])})

@@ -9,7 +9,7 @@ import click
 import rmcif
 from rmcif.cli.terminal import warn
 
-COMMANDS: list[str] = []
+COMMANDS = ["solve", "evaluate", "generate", "export"]
 FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
 
 
