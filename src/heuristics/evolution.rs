@@ -1,40 +1,43 @@
 //! The evolutionary loop of the paper's Figure 3, one generation at a time, for any operators.
 
+use std::borrow::Borrow;
+
 use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::heuristics::Parameters;
-use crate::network::Solution;
+use crate::network::{Score, Solution};
 
-pub trait Operators: Sync {
-    fn crossover(&self, first: &Solution, second: &Solution, rng: &mut Rng) -> Solution;
-    fn mutate(&self, parent: &Solution, rng: &mut Rng) -> Solution;
+/// A member `M` is a solution, with whatever the operators keep beside it.
+pub trait Operators<M = Solution>: Sync {
+    fn crossover(&self, first: &M, second: &M, rng: &mut Rng) -> M;
+    fn mutate(&self, parent: &M, rng: &mut Rng) -> M;
 }
 
 /// Its size never changes, and its best score never gets worse.
 #[derive(Debug, Clone)]
-pub struct Population {
-    members: Vec<Solution>,
+pub struct Population<M = Solution> {
+    members: Vec<M>,
     best: usize,
 }
 
-impl Population {
+impl<M: Borrow<Solution> + Send + Sync> Population<M> {
     /// There must be a member.
-    pub fn new(members: Vec<Solution>) -> Self {
-        let best = (0..members.len()).min_by_key(|&i| members[i].score).expect("a population has a member");
+    pub fn new(members: Vec<M>) -> Self {
+        let best = (0..members.len()).min_by_key(|&i| members[i].borrow().score).expect("a population has a member");
         Self { members, best }
     }
 
     pub fn best(&self) -> &Solution {
-        &self.members[self.best]
+        self.members[self.best].borrow()
     }
 
-    pub fn members(&self) -> &[Solution] {
+    pub fn members(&self) -> &[M] {
         &self.members
     }
 
     /// Breeds and inserts the offspring, mutates, and says whether the best score has improved.
-    pub fn generation(&mut self, operators: &impl Operators, parameters: &Parameters, rng: &mut Rng) -> bool {
+    pub fn generation(&mut self, operators: &impl Operators<M>, parameters: &Parameters, rng: &mut Rng) -> bool {
         let before = self.best().score;
 
         let couples = (0..parameters.offspring).map(|_| self.parents(parameters, rng)).collect();
@@ -54,21 +57,26 @@ impl Population {
     }
 
     /// Keeps the better of `child` and a random twin. A child with no twin replaces the loser of a tournament.
-    pub fn insert(&mut self, child: Solution, parameters: &Parameters, rng: &mut Rng) {
+    pub fn insert(&mut self, child: M, parameters: &Parameters, rng: &mut Rng) {
         let tolerance = self.best().score.to_f64().abs() * parameters.similarity_threshold / 100.0;
-        let (least, most) = (child.score.plus(-tolerance), child.score.plus(tolerance));
-        let twins = (0..self.members.len()).filter(|&i| (least..=most).contains(&self.members[i].score));
+        let score = child.borrow().score;
+        let (least, most) = (score.plus(-tolerance), score.plus(tolerance));
+        let twins = (0..self.members.len()).filter(|&i| (least..=most).contains(&self.score(i)));
         let twin = twins.clone().nth(below(twins.count().max(1), rng));
         if twin.is_none() && self.members.len() > 1 {
-            let loser = self.entrants(Some(self.best), parameters, rng).max_by_key(|&i| self.members[i].score);
+            let loser = self.entrants(Some(self.best), parameters, rng).max_by_key(|&i| self.score(i));
             self.replace(loser.unwrap_or(self.best), child);
-        } else if child.score < self.members[twin.unwrap_or(self.best)].score {
+        } else if score < self.score(twin.unwrap_or(self.best)) {
             self.replace(twin.unwrap_or(self.best), child);
         }
     }
 
-    fn replace(&mut self, member: usize, solution: Solution) {
-        if solution.score < self.best().score {
+    fn score(&self, member: usize) -> Score {
+        self.members[member].borrow().score
+    }
+
+    fn replace(&mut self, member: usize, solution: M) {
+        if solution.borrow().score < self.best().score {
             self.best = member;
         }
         self.members[member] = solution;
@@ -76,7 +84,7 @@ impl Population {
 
     /// The winners of two tournaments. They differ unless there is one member only.
     fn parents(&self, parameters: &Parameters, rng: &mut Rng) -> (usize, usize) {
-        let mut winner = |but| self.entrants(but, parameters, rng).min_by_key(|&i| self.members[i].score).unwrap_or(0);
+        let mut winner = |but| self.entrants(but, parameters, rng).min_by_key(|&i| self.score(i)).unwrap_or(0);
         let first = winner(None);
         (first, winner(Some(first)))
     }

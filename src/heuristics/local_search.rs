@@ -49,9 +49,11 @@ impl Context<'_> {
         let size = self.parameters.neighborhood_size;
         let scenarios = sample(self.network.scenarios(), size, rng);
         let share = |i: usize| size / scenarios.len() + usize::from(i < size % scenarios.len());
-        let batch = if self.network.graph.arcs() < ARCS_FOR_THREADS { scenarios.len() } else { 1 };
-        let best = (scenarios.par_iter().enumerate().with_min_len(batch).with_max_len(batch))
-            .filter_map(|(i, &scenario)| self.best_reduction(current, scenario, share(i)))
+        let chains: Vec<_> =
+            scenarios.iter().enumerate().map(|(i, &scenario)| (scenario, share(i), rng.fork())).collect();
+        let batch = if self.network.graph.arcs() < ARCS_FOR_THREADS { chains.len() } else { 1 };
+        let best = (chains.into_par_iter().with_min_len(batch))
+            .filter_map(|(scenario, count, mut rng)| self.best_reduction(current, scenario, count, &mut rng))
             .min_by_key(|neighbor| neighbor.score);
         let Some(best) = best else { return false };
         best.cycles.iter().for_each(|cycle| cycle.push(&mut current.flow));
@@ -61,7 +63,7 @@ impl Context<'_> {
     }
 
     /// The best of `count` successive cost reductions for one scenario, if it is better than `current`.
-    fn best_reduction(&self, current: &Solution, scenario: usize, count: usize) -> Option<Neighbor> {
+    fn best_reduction(&self, current: &Solution, scenario: usize, count: usize, rng: &mut Rng) -> Option<Neighbor> {
         let (mut flow, mut costs) = (Cow::from(&current.flow), current.costs.clone());
         let mut cycles: Vec<Cycle> = Vec::new();
         let (mut best, mut best_score) = (None, current.score);
@@ -69,7 +71,7 @@ impl Context<'_> {
             if let Some(last) = cycles.last() {
                 last.push(flow.to_mut());
             }
-            let Some(cycle) = cost_reducing_cycle(self.network, &flow, scenario, self.monitor) else { break };
+            let Some(cycle) = cost_reducing_cycle(self.network, &flow, scenario, rng, self.monitor) else { break };
             cycle.add_costs(&self.network.costs, &mut costs);
             cycles.push(cycle);
             let score = self.objective.score(&costs);

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::classic::{ScenarioFlow, scenario_flows};
 use crate::heuristics::evolution::side_by_side;
 use crate::heuristics::local_search::{Context, sample};
-use crate::heuristics::operators::PaperOperators;
+use crate::heuristics::operators::{Member, PaperOperators};
 use crate::heuristics::{Parameters, Population, Start, Variant};
 use crate::network::{Network, Objective, Progress, Solution, Status};
 use crate::procedures::{center, round, with_value};
@@ -116,12 +116,12 @@ impl Run<'_, '_> {
     }
 
     /// The minimum-cost flows, and as many of their successive mutants as fill the population.
-    fn first_population(&mut self, operators: &PaperOperators) -> Result<Option<Population>, Error> {
+    fn first_population(&mut self, operators: &PaperOperators) -> Result<Option<Population<Member>>, Error> {
         let context @ &Context { network, parameters, monitor, .. } = self.context;
         let size = parameters.population_size;
-        let mut members: Vec<Solution> = self.progress.best().cloned().into_iter().collect();
+        let mut members: Vec<Member> = self.progress.best().cloned().map(Member::from).into_iter().collect();
         let flows = self.minimum_cost_flows(size - members.len())?;
-        members.extend(side_by_side(flows, &mut self.rng, |solved, _| context.evaluate(solved.flow(network))));
+        members.extend(side_by_side(flows, &mut self.rng, |solved, _| context.evaluate(solved.flow(network)).into()));
         let originals = members.len();
         while (1..size).contains(&members.len()) && !monitor.stopped() {
             let parents = members[members.len() - originals..].iter().take(size - members.len()).collect();

@@ -37,58 +37,106 @@ pub fn strong_components(graph: &Graph, open: impl Fn(Step) -> bool) -> Vec<u32>
     labels
 }
 
-/// A cycle of negative length, in order, among the steps that have a `length` (Bellman-Ford with a queue).
+/// A cycle of negative length, in order, among the steps that have a `length`. It is sought near `start` first.
 ///
-/// It is also `None` if the monitor stops the run.
-pub fn negative_cycle(graph: &Graph, length: impl Fn(Step) -> Option<i64>, monitor: &Monitor) -> Option<Vec<Step>> {
-    let vertices = graph.vertices();
-    let mut distance = vec![0; vertices];
-    let mut last_step = vec![None; vertices];
-    let mut queued = vec![true; vertices];
-    let mut queue: VecDeque<usize> = (0..vertices).collect();
-    let (mut updates, mut scans) = (0, 0);
-    while let Some(vertex) = queue.pop_front() {
+/// This is Bellman-Ford with Tarjan's subtree disassembly, which sees a cycle as soon as it closes. It also gives
+/// `None` if the monitor stops the run.
+pub fn negative_cycle(
+    graph: &Graph,
+    length: impl Fn(Step) -> Option<i64>,
+    start: usize,
+    monitor: &Monitor,
+) -> Option<Vec<Step>> {
+    let mut forest = Forest::new(graph.vertices());
+    let mut waiting = (start..graph.vertices()).chain(0..start);
+    let mut queue = VecDeque::with_capacity(graph.vertices());
+    let (mut batch, mut scans) = (1, 0_u32);
+    loop {
+        let Some(vertex) = queue.pop_front() else {
+            // Doubling keeps the search local while cycles abound, and costs few rounds when there is none.
+            queue.push_back(waiting.next()?);
+            queue.extend(waiting.by_ref().take(batch - 1));
+            batch *= 2;
+            continue;
+        };
+        let label = &mut forest.0[vertex];
+        label.queued = false;
+        if !std::mem::replace(&mut label.due, false) {
+            continue;
+        }
         if scans % 256 == 0 && monitor.stopped() {
             return None;
         }
-        scans += 1_u64;
-        queued[vertex] = false;
+        scans = scans.wrapping_add(1);
+        let here = label.distance;
         for &step in graph.steps(vertex) {
             let Some(length) = length(step) else { continue };
             let next = graph.to(step);
-            if distance[vertex] + length < distance[next] {
-                distance[next] = distance[vertex] + length;
-                last_step[next] = Some(step);
-                if !std::mem::replace(&mut queued[next], true) {
-                    queue.push_back(next);
+            if here + length < forest.0[next].distance {
+                if !forest.hang(next, vertex) {
+                    return Some(forest.cycle(graph, step));
                 }
-                // Looking this often costs a constant for each update, and keeps the distances in range.
-                updates += 1;
-                if updates % vertices == 0
-                    && let Some(cycle) = closed_walk(graph, &last_step)
-                {
-                    return Some(cycle);
+                let label = &mut forest.0[next];
+                (label.distance, label.last_step, label.due) = (here + length, step, true);
+                if !std::mem::replace(&mut label.queued, true) {
+                    queue.push_back(next);
                 }
             }
         }
     }
-    None
 }
 
-fn closed_walk(graph: &Graph, last_step: &[Option<Step>]) -> Option<Vec<Step>> {
-    let mut visitor = vec![usize::MAX; last_step.len()];
-    for start in 0..last_step.len() {
-        let mut vertex = start;
-        while let (usize::MAX, Some(step)) = (visitor[vertex], last_step[vertex]) {
-            visitor[vertex] = start;
-            vertex = graph.from(step);
-        }
-        if visitor[vertex] == start {
-            let before = |step: &Step| last_step[graph.from(*step)].filter(|_| graph.from(*step) != vertex);
-            let mut cycle: Vec<Step> = std::iter::successors(last_step[vertex], before).collect();
-            cycle.reverse();
-            return Some(cycle);
-        }
+/// The shortest paths so far. Each tree is a ring in preorder, and a vertex with no parent has depth 0.
+struct Forest(Vec<Label>);
+
+#[derive(Clone, Copy, Default)]
+struct Label {
+    distance: i64,
+    last_step: Step,
+    depth: u32,
+    next: u32,
+    previous: u32,
+    /// Whether the vertex needs a scan. One whose distance is about to fall does not.
+    due: bool,
+    queued: bool,
+}
+
+impl Forest {
+    fn new(vertices: usize) -> Self {
+        Self((0..vertices as u32).map(|v| Label { next: v, previous: v, due: true, ..Label::default() }).collect())
     }
-    None
+
+    /// Takes the subtree of `vertex` apart and hangs `vertex` under `parent`. Fails if `parent` is in that subtree.
+    #[inline]
+    fn hang(&mut self, vertex: usize, parent: usize) -> bool {
+        let Label { depth, previous, next: mut below, .. } = self.0[vertex];
+        while below as usize != parent && self.0[below as usize].depth > depth {
+            let label = &mut self.0[below as usize];
+            (label.depth, label.due, label.previous) = (0, false, below);
+            below = std::mem::replace(&mut label.next, below);
+        }
+        if vertex == parent || self.0[below as usize].depth > depth {
+            return false;
+        }
+        if depth > 0 {
+            self.link(previous, below);
+        }
+        self.link(vertex as u32, self.0[parent].next);
+        self.link(parent as u32, vertex as u32);
+        self.0[vertex].depth = self.0[parent].depth + 1;
+        true
+    }
+
+    #[inline]
+    fn link(&mut self, first: u32, second: u32) {
+        self.0[first as usize].next = second;
+        self.0[second as usize].previous = first;
+    }
+
+    fn cycle(&self, graph: &Graph, closing: Step) -> Vec<Step> {
+        let before = |&step: &Step| (graph.from(step) != graph.to(closing)).then(|| self.0[graph.from(step)].last_step);
+        let mut cycle: Vec<Step> = std::iter::successors(Some(closing), before).collect();
+        cycle.reverse();
+        cycle
+    }
 }

@@ -54,7 +54,7 @@ pub(super) fn useful_circulation(graph: &Graph, costs: &Costs, extremes: &[(i64,
     for scenario in 0..costs.scenarios() {
         let open = |step: Step| step.is_forward() && unlimited(step.arc()) && cyclic(step.arc());
         let length = |step: Step| open(step).then(|| costs.arc(step.arc())[scenario]);
-        if let Some(cycle) = negative_cycle(graph, length, &Monitor::default()) {
+        if let Some(cycle) = negative_cycle(graph, length, 0, &Monitor::default()) {
             return Err(Error::Unbounded { scenario, cycle: cycle.iter().map(|step| step.arc()).collect() });
         }
     }

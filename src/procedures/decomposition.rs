@@ -79,7 +79,7 @@ impl Walker {
     fn new(network: &Network, flow: &[i64]) -> Self {
         let graph = &network.graph;
         let mut first = vec![NONE; graph.vertices()];
-        let mut used = Vec::new();
+        let mut used = Vec::with_capacity(graph.arcs().min(4 * graph.vertices()));
         for (arc, &left) in flow.iter().enumerate().rev().filter(|(_, amount)| **amount > 0) {
             let next = std::mem::replace(&mut first[graph.tail(arc)], used.len() as u32);
             used.push(Used { arc: arc as u32, head: graph.heads[arc], next, left });
