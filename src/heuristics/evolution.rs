@@ -57,9 +57,14 @@ impl<M: Borrow<Solution> + Send + Sync> Population<M> {
     }
 
     /// Keeps the better of `child` and a random twin. A child with no twin replaces the loser of a tournament.
+    ///
+    /// A member of the very same score is always the twin, or copies of a parent would crowd out the rest.
     pub fn insert(&mut self, child: M, parameters: &Parameters, rng: &mut Rng) {
         let tolerance = self.best().score.to_f64().abs() * parameters.similarity_threshold / 100.0;
         let score = child.borrow().score;
+        if (0..self.members.len()).any(|i| self.score(i) == score) {
+            return;
+        }
         let (least, most) = (score.plus(-tolerance), score.plus(tolerance));
         let twins = (0..self.members.len()).filter(|&i| (least..=most).contains(&self.score(i)));
         let twin = twins.clone().nth(below(twins.count().max(1), rng));

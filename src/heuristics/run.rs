@@ -7,7 +7,7 @@ use crate::classic::{ScenarioFlow, scenario_flows};
 use crate::heuristics::evolution::side_by_side;
 use crate::heuristics::local_search::{Context, sample};
 use crate::heuristics::operators::{Member, PaperOperators};
-use crate::heuristics::{Parameters, Population, Start, Variant};
+use crate::heuristics::{Mutation, Parameters, Population, Start, Variant};
 use crate::network::{Network, Objective, Progress, Solution, Status};
 use crate::procedures::{center, round, with_value};
 
@@ -115,7 +115,7 @@ impl Run<'_, '_> {
         Ok(Status::Limit)
     }
 
-    /// The minimum-cost flows, and as many of their successive mutants as fill the population.
+    /// The minimum-cost flows, filled up with their mutants, or with the intermediate flows of their local searches.
     fn first_population(&mut self, operators: &PaperOperators) -> Result<Option<Population<Member>>, Error> {
         let context @ &Context { network, parameters, monitor, .. } = self.context;
         let size = parameters.population_size;
@@ -124,7 +124,8 @@ impl Run<'_, '_> {
         members.extend(side_by_side(flows, &mut self.rng, |solved, _| context.evaluate(solved.flow(network)).into()));
         let originals = members.len();
         while (1..size).contains(&members.len()) && !monitor.stopped() {
-            let parents = members[members.len() - originals..].iter().take(size - members.len()).collect();
+            let first = if operators.mutation == Mutation::LocalSearch { members.len() - originals } else { 0 };
+            let parents = members[first..][..originals].iter().take(size - members.len()).collect();
             let mutants = side_by_side(parents, &mut self.rng, |parent, rng| operators.successor(parent, rng));
             members.extend(mutants);
         }
