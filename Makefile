@@ -23,7 +23,7 @@ lint: .venv/built .venv/group-lint
 
 bench: .venv/built .venv/group-bench
 	cargo bench
-	$(BIN)/python benches/run.py $(ARGS)
+	$(BIN)/python -m benches $(ARGS)
 
 clean:
 	rm -rf .venv target python/rmcif/_core*.so

@@ -75,3 +75,16 @@ def objectives(instance, criterion, alpha=0.9):
 
 def optimum(instance, criterion, alpha=0.9):
     return min(objectives(instance, criterion, alpha).values())
+
+
+def check_result(result, objectives):
+    """The flow is feasible, its objective recounts, and no claim goes beyond the truth."""
+    value, best = objectives[tuple(result.flow.tolist())], min(objectives.values())
+    size = float(max(abs(value), 1 if result.criterion == "relative" else np.abs(result._instance.costs).max().item()))
+    precision = 0 if isinstance(result.objective, int) else 1e-9 * size
+    assert abs(result.objective - value) <= precision
+    for bound in [result.lower_bound, *(moment.lower_bound for moment in result.history)]:
+        assert bound is None or bound - best <= precision * 1e-5
+    if result.status == "optimal":
+        assert value - best <= precision
+        assert result.objective - result.lower_bound <= precision
