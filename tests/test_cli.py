@@ -46,7 +46,9 @@ def test_supplies_probabilities_and_chosen_scenarios(run):
     Path("supplies.csv").write_text("vertex,supply\nDepot,5\nPort,-1\n")
     Path("odds.csv").write_text("scenario,probability\nwet,1\ndry,9\n")
     line = "solve lanes.csv --supplies supplies.csv --surplus --json"
-    assert json.loads(run(f"{line} --probabilities odds.csv --criterion expected")[1])["objective"] == pytest.approx(2.5)
+    assert json.loads(run(f"{line} --probabilities odds.csv --criterion expected")[1])["objective"] == pytest.approx(
+        2.5
+    )
     assert json.loads(run(f"{line} --scenarios dry")[1])["objective"] == 1
 
 

@@ -29,7 +29,11 @@ def test_paths_add_up_to_the_flow():
 def test_paths_and_the_table_use_labels(three_roads):
     result = rmcif.evaluate(three_roads, [0, 1, 0])
     assert result.paths() == [(["Depot", "Port"], 1)]
-    assert result.to_frame().to_dict(as_series=False) == {"tail": ["Depot"] * 3, "head": ["Port"] * 3, "flow": [0, 1, 0]}
+    assert result.to_frame().to_dict(as_series=False) == {
+        "tail": ["Depot"] * 3,
+        "head": ["Port"] * 3,
+        "flow": [0, 1, 0],
+    }
 
 
 def test_the_summary_is_in_plain_words(three_roads):

@@ -19,7 +19,8 @@ def whole(value: Any, what: str, least: int, most: int = 2**63 - 1) -> int:
 
 
 def real(value: Any, what: str, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, float | int | Real) or not 0 <= value <= most:
+    is_number = isinstance(value, float | int | Real) and not isinstance(value, bool)
+    if not (is_number and 0 <= value <= most):
         top = "up" if most == math.inf else f"to {most:g}"
         raise InputError(f"{what} is {quote(value)}, but must be a number from 0 {top}.")
     return float(min(value, 1e300))

@@ -33,7 +33,8 @@ def routes(tails: NDArray[np.int64], heads: NDArray[np.int64], flow: NDArray[np.
 
     def walk(start: int) -> tuple[list[int], int]:
         """Follow the flow until it reaches a receiver or closes a cycle."""
-        places, vertex = {}, start
+        places: dict[int, int] = {}
+        vertex = start
         while vertex not in places:
             places[vertex] = len(places)
             if excess[vertex] < 0:

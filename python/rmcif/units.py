@@ -19,9 +19,9 @@ def flow_costs(instance: Instance, flow: Ints) -> Array:
     """The cost of any flow in each scenario, in the core's numbers: int64 where that is safe, else Python's ints."""
     used = np.flatnonzero(flow)
     costs, amounts = instance._core.costs[:, used], flow[used]
-    if (np.abs(costs) @ np.abs(amounts, dtype=float)).max() < 2.0**62:
-        return costs @ amounts
-    return costs.astype(object) @ amounts.astype(object)
+    if (np.abs(costs) @ np.abs(amounts, dtype=float)).max() >= 2.0**62:
+        costs, amounts = costs.astype(object), amounts.astype(object)
+    return np.asarray(costs @ amounts)
 
 
 def user_costs(instance: Instance, costs: Array) -> Array:
@@ -71,7 +71,7 @@ def given_optima(instance: Instance, given: Any) -> Ints:
     wrong = ~(np.abs(scaled) <= limits.AMOUNT)
     if wrong.any():
         raise InputError(f"{place(*first(wrong))} is {quote(optima[first(wrong)])}, which no flow can cost.")
-    return scaled.astype(np.int64)
+    return np.array(scaled, dtype=np.int64)
 
 
 def check_ratio(instance: Instance, criterion: Criterion, optima: Ints | None) -> None:

@@ -56,4 +56,9 @@ def _converse(
     with suppress(OSError, ValueError):  # the log is closed once nobody listens
         log.seek(0)
         last_words = log.read().decode(errors="replace").strip().splitlines()[-1:]
-    messages.put(("failed" if code == PYTHON_ERROR else "crashed", " ".join([f"its process ended with code {code}.", *last_words])))
+    messages.put(
+        (
+            "failed" if code == PYTHON_ERROR else "crashed",
+            " ".join([f"its process ended with code {code}.", *last_words]),
+        )
+    )
