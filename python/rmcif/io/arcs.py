@@ -104,7 +104,9 @@ def _read_wide(table: Table, scenarios: Sequence[object] | None) -> Draft:
     lower, capacities, costs = _values(table, columns)
     names = [table.names[column] for column in columns]
     _note_columns(table, f"Columns taken as scenarios: {quote_all(names, shown=30)}.", set(columns))
-    matrix = pl.DataFrame({str(i): column for i, column in enumerate(costs)}).to_numpy().T
+    matrix = np.empty((len(costs), len(lower)), np.int64 if all(c.dtype == pl.Int64 for c in costs) else np.float64)
+    for row, column in zip(matrix, costs, strict=True):
+        row[:] = column.to_numpy()
     arguments = {"capacities": capacities, "lower": lower, "costs": matrix, "scenario_names": names}
     rows = table.rows
     return Draft(graph, arguments, lambda arc: f"row {rows[arc]}", table.notes)

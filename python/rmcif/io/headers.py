@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Final
 
 from rmcif.errors import InputError, nearest, quote, quote_all, suggest
@@ -113,19 +113,24 @@ class Layout:
 
     def fit(self, names: Sequence[str]) -> tuple[int, ...] | None:
         """How well a row serves as the header, larger being better; None if it lacks a needed role."""
-        present, spelt = set(map(_squeezed, names)), set(map(loose, names))
+        present = {_squeezed(name) for name in names if not name[:1].isdigit()}
         rank = self._rank(present)
-        if rank is None or any(loose(self.chosen[role]) not in spelt for role in self.needed if role in self.chosen):
+        chosen = {loose(self.chosen[role]) for role in self.needed if role in self.chosen}
+        if rank is None or (chosen and not chosen.issubset(map(loose, names))):
             return None
         optional = sum(any(_squeezed(name) in present for name in usual) for usual in self.optional.values())
         return not any(name.endswith(":") for name in names), optional, -rank
 
     def _rank(self, present: set[str]) -> int | None:
-        for rank, spelling in enumerate(self.spellings):
-            pairs = zip(self.needed, spelling, strict=True)
-            if all(role in self.chosen or name.replace(" ", "") in present for role, name in pairs):
-                return rank
-        return None
+        return next((rank for rank, names in enumerate(self._sought) if names <= present), None)
+
+    @cached_property
+    def _sought(self) -> list[set[str]]:
+        """Each spelling's headers for the needed roles that the user has not chosen."""
+        return [
+            {_squeezed(name) for role, name in zip(self.needed, spelling, strict=True) if role not in self.chosen}
+            for spelling in self.spellings
+        ]
 
     def roles(self, names: Sequence[str]) -> dict[str, int]:
         """The column of each role that the header `names` has."""

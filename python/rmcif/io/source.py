@@ -121,7 +121,7 @@ def as_utf8(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = marked or encoding or _unmarked_utf16(data)
     if encoding is not None or not data.isascii():
         data = _decode(data, encoding, notes).lstrip("\ufeff").encode(errors="replace")
-    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+    if b"\r" in data and re.search(rb"\r(?!\n)", data):
         data = re.sub(rb"\r\r?\n|\r", b"\n", data)
     return data.removesuffix(b"\x1a")
 
