@@ -16,6 +16,7 @@ with atheris.instrument_imports(include=["rmcif"]):
     import rmcif
     import rmcif.io.arcs
     import rmcif.io.tables
+    import rmcif.io.workbook
 
 SAMPLES = Path(__file__).parents[1] / "tests" / "samples"
 SEEDS = {
@@ -25,27 +26,34 @@ SEEDS = {
         b"u\tv\tarc\tcapacity\tscenario\tcost\tprobability\n1\t2\ta\t3\tx\t1\t.5\n1\t2\ta\t4\ty\t1,250\t.5\n",
         "from to km cost\nKöln 1 3 4.0\n'=1 1 2 5\n".encode("utf-16"),
     ],
-    "dimacs": [b"c x\np min 3 2\nn 1 2\nn 3 -2\na 1 2 0 5 1 2\na 2 3 -1 9 3 4\n", b"p min 2 1\r\na 1 2 0 inf 1.5e1\r\n"],
+    "dimacs": [
+        b"c x\np min 3 2\nn 1 2\nn 3 -2\na 1 2 0 5 1 2\na 2 3 -1 9 3 4\n",
+        b"p min 2 1\r\na 1 2 0 inf 1.5e1\r\n",
+    ],
     "saved": [
         (SAMPLES / "version-1.json").read_bytes(),
         b'{"tails":[0],"heads":[1],"costs":[1e3],"source":0,"sink":"1","flow_value":"max","capacities":3}',
         b'{"tails":[0],"heads":[1],"costs":[[1]],"supplies":[1,-1],"probabilities":{"s0":1}}',
     ],
 }
-NPZ, NEXT_MEMBER = b"NPZ", b"<member>"
-with zipfile.ZipFile(SAMPLES / "version-1.npz") as sample:
-    MEMBERS = sample.namelist()
-    SEEDS["saved"].append(NPZ + NEXT_MEMBER.join(map(sample.read, MEMBERS)))
+ARCHIVE, NEXT = b"<zip>", b"<next>"
+
+
+def unzipped(path: Path) -> bytes:
+    """An archive's names and members, end to end. A checksum would stop every mutation of the file itself."""
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if not name.startswith(("docProps", "xl/theme"))]
+        return ARCHIVE + NEXT.join(name.encode() + NEXT + archive.read(name) for name in names)
 
 
 def content(data: bytes) -> bytes:
-    """An npz is zipped after it is mutated, since a checksum would stop every change at the door."""
-    if not data.startswith(NPZ):
+    if not data.startswith(ARCHIVE):
         return data
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
-        for name, member in zip(MEMBERS, data.removeprefix(NPZ).split(NEXT_MEMBER), strict=False):
-            archive.writestr(name, member)
+        parts = data.removeprefix(ARCHIVE).split(NEXT)
+        for name, member in dict(zip(parts[::2], parts[1::2], strict=False)).items():
+            archive.writestr(zipfile.ZipInfo(name.decode("latin-1")[:99]), member)
     return packed.getvalue()
 
 
@@ -64,11 +72,14 @@ def check(data: bytes, path: Path) -> None:
 
 def main() -> None:
     target = sys.argv.pop(1)
+    warnings.simplefilter("ignore", UserWarning)
     warnings.simplefilter("error", RuntimeWarning)
     with tempfile.TemporaryDirectory() as scratch:
         corpus = Path(scratch, "corpus")
         corpus.mkdir()
-        for number, seed in enumerate(SEEDS[target]):
+        rmcif.read(SAMPLES / "version-1.json").write(workbook := Path(scratch, "seed.xlsx"))
+        archives = {"table": [workbook], "saved": [SAMPLES / "version-1.npz"]}.get(target, [])
+        for number, seed in enumerate([*SEEDS[target], *map(unzipped, archives)]):
             (corpus / str(number)).write_bytes(seed)
         path = Path(scratch, {"table": "in.csv", "dimacs": "in.min", "saved": "in.json"}[target])
         atheris.Setup([*sys.argv, "-timeout=25", "-rss_limit_mb=6000", str(corpus)], lambda data: check(data, path))

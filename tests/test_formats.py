@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import tiny
 
 import rmcif
+from oracle import tiny
 from rmcif import InputError, Instance
 from rmcif.io.output import check_output, whole_file
 
@@ -121,8 +121,10 @@ def test_undirected_edges_run_both_ways():
     instance = Instance.from_networkx(graph, ["time"], source="c", sink="a", flow_value=2)
     assert rmcif.min_cost_flow(instance).flow.tolist() == [0, 2, 0, 2]
     graph.edges["a", "b"]["Capacity"] = 1
-    with pytest.raises(InputError, match="'Capacity'"):
+    with pytest.raises(InputError, match="capacity='Capacity'"):
         Instance.from_networkx(graph, ["time"], source="c", sink="a", flow_value=2)
+    named = Instance.from_networkx(graph, ["time"], capacity="Capacity", source="c", sink="a", flow_value="max")
+    assert named.flow_value == 1
 
 
 AWKWARD = ["NA", "007", "=1+1", "'=x", "-x", "@a", 'a"b', "a,b;c", "a\nb", "Köln", "Total", "null", "#N/A", "1e5"]
@@ -137,7 +139,9 @@ def instances(draw):
     def row(values):
         return draw(st.lists(values, min_size=arcs, max_size=arcs))
 
-    costs = draw(st.sampled_from([st.integers(0, 10**9), st.integers(0, 9999).map(lambda n: n / 1000), st.floats(0, 1e6)]))
+    costs = draw(
+        st.sampled_from([st.integers(0, 10**9), st.integers(0, 9999).map(lambda n: n / 1000), st.floats(0, 1e6)])
+    )
     capacity = st.one_of(st.none(), st.integers(1, 2000))
     tails, heads = row(labels), row(labels)
     demands = [{"supplies": {tails[0]: 3}, "surplus": True}]
@@ -183,7 +187,9 @@ def test_order_names_scale_and_format_leave_the_optimum(seed, tmp_path):
         instance.capacities[arcs],
         instance.costs[scenarios][:, arcs] * factor,
         lower=instance.lower[arcs],
-        supplies={v: s for v, s in zip(name, instance.supplies, strict=True) if v in name[[instance.tails, instance.heads]]},
+        supplies={
+            v: s for v, s in zip(name, instance.supplies, strict=True) if v in name[[instance.tails, instance.heads]]
+        },
         surplus=instance.surplus,
     )
     changed.write(path := tmp_path / ("saved.json" if instance.surplus else "saved.min"))

@@ -152,7 +152,9 @@ def test_a_huge_penalty_does_not_blur_the_other_costs():
 
 def test_infeasible_names_the_bottleneck_and_its_scenarios():
     instance = build(capacities=[[9, 9], [9, 3]], flow_value=5, scenario_names=["dry", "flood"])
-    with pytest.raises(InfeasibleError, match=r"3 of 5.*'Hub' -> 'Port'\) with capacity 3 in scenario 'flood'") as error:
+    with pytest.raises(
+        InfeasibleError, match=r"3 of 5.*'Hub' -> 'Port'\) with capacity 3 in scenario 'flood'"
+    ) as error:
         rmcif.min_cost_flow(instance)
     copy = pickle.loads(pickle.dumps(error.value))
     assert (copy.max_flow, copy.cut, str(copy)) == (3, [1], str(error.value))

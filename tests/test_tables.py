@@ -87,7 +87,9 @@ SAVED = {
     "synonyms": CLEAN.replace("tail,head,capacity,dry", " From ,TO,Capacity (t/day),DRY "),
     "other synonyms": CLEAN.replace("tail,head,capacity", "origin_id,destinationId,cap"),
     "index": "".join(f"{i},{line}\n" for i, line in zip(["", 0, 1], CLEAN.splitlines(), strict=True)),
-    "index saved twice": "".join(f"{i},{x}\n" for i, x in zip([",Unnamed: 0", "0,0", "1,1"], CLEAN.split(), strict=True)),
+    "index saved twice": "".join(
+        f"{i},{x}\n" for i, x in zip([",Unnamed: 0", "0,0", "1,1"], CLEAN.split(), strict=True)
+    ),
     "trailing separators": CLEAN.replace("25\n", "25,,\n"),
     "stray quote": with_column("pipe", '5" steel', "wood"),
     "line break in a cell": with_column("notes", '"a\nb"', ""),
@@ -145,9 +147,11 @@ def test_other_number_is_a_scenario(read, header):
         (CLEAN.replace("wet", "Head"), "could each be the head"),
         (CLEAN.replace("1.5", "$1.5").replace("3.25", "3.25 €"), "other cells are in $"),
         (CLEAN.replace("007", "1.23457E+11"), "lost its digits"),
-        (SEMICOLONS.replace("3,25", "3.25").replace(".200", "").replace(".000", ""), "other cells show"),
+        (SEMICOLONS.replace("3,25", "3.25").replace(".200", "").replace(".000", ""), "the decimal mark is"),
         (CLEAN.replace("Köln", "Москва").encode("cp1251"), "name its code page with encoding"),
         (CLEAN.replace("Köln", "Łódź").encode("cp1250"), "name its code page with encoding"),
+        ("tail,head,s1,s2\na,b,3,\n", "Row 2, column 's2' is empty"),
+        ("tail,head,low,cap,cost\na,b,1,2,3\n", "columns={'lower': 'low'}"),
         ("tail,head,length\na,b,3\n", "name the cost columns with scenarios"),
         ("tail,head,hour,cost\na,b,8,1\na,b,9,2\n", "columns={'scenario': 'hour'}"),
         ("tail,head,senario,cost\na,b,x,1\na,b,y,2\n", "columns={'scenario': 'senario'}"),
@@ -202,13 +206,24 @@ def test_what_the_first_rows_suggest_does_not_bind_the_rest(read):
     assert (instance.capacities[-1], instance.costs[0, -1]) == (UNLIMITED, 0.5)
 
 
+@pytest.mark.parametrize(("last", "cost"), [("7", 7), ("1.200", 1200), ("1 200,5", 1200.5)])
+def test_decimal_commas_hold_to_the_last_row(read, last, cost):
+    costs = read("tail;head;cost\n" + "1;2;0,5\n" * 500 + f"1;2;{last}\n").costs
+    assert (costs[0, 0], costs[0, -1]) == (0.5, cost)
+
+
 def test_integer_labels(read):
     instance = read(f"u,v,cost\n7.0,{2**70},1\n8.0,9,1\n", supplies=None, source="7", sink=2**70, flow_value=1)
     assert (instance.vertices, instance.source) == ((7, 8, 9, 2**70), 7)
 
 
 def test_options(read):
-    assert_clean(read(CLEAN.replace("tail,head,capacity", "Von,Nach,Max"), columns={"tail": "von", "head": "Nach", "capacity": "Max"}))
+    assert_clean(
+        read(
+            CLEAN.replace("tail,head,capacity", "Von,Nach,Max"),
+            columns={"tail": "von", "head": "Nach", "capacity": "Max"},
+        )
+    )
     assert_clean(read(workbook(old=[ROWS[0], ROWS[1]], new=ROWS), sheet="New"))
     assert read(CLEAN.replace("Köln", "Łódź").encode("cp1250"), encoding="cp1250").vertices[0] == "Łódź"
     both = read(CLEAN, two_way=True, scenarios="wet")
@@ -230,6 +245,7 @@ def test_long_table_with_parallel_arcs_and_capacities_by_scenario(read):
     instance = read(text)
     assert (instance.scenario_names, instance.probabilities.tolist()) == (("8", "9"), [0.75, 0.25])
     assert (instance.costs.tolist(), instance.capacities.tolist()) == ([[1, 2], [3, 4]], [[5, 6], [5, 4]])
+    assert read(text.replace("arc,", "ID,")).costs.tolist() == [[1, 2], [3, 4]]
     assert read(text, scenarios=[8]).capacities.tolist() == [5, 6]
 
 

@@ -135,8 +135,10 @@ class Instance:
 
     def _set_bounds(self, lower: Any, capacities: Any, arc_name: Callable[[int], str]) -> None:
         arcs, scenarios = len(self._graph.tails), len(self.scenario_names)
-        lower = _by_arc(0 if lower is None else lower, "lower bounds", arcs)
-        lower = whole_numbers(lower, lambda arc: f"The lower bound of {arc_name(arc)}")
+        if lower is None:
+            lower = frozen(np.zeros(arcs, dtype=np.int64))
+        else:
+            lower = whole_numbers(_by_arc(lower, "lower bounds", arcs), lambda i: f"The lower bound of {arc_name(i)}")
         capacities = whole_numbers(
             _by_arc(capacities, "capacities", arcs, scenarios),
             lambda *at: f"The capacity of {arc_name(at[-1])}{self._within(*at[:-1])}",
@@ -254,7 +256,8 @@ class Instance:
         """An instance from a networkx graph, whose edge attributes `scenarios` are the costs.
 
         As in networkx, a node's `demand` is negative at a source and an edge with no `capacity` is
-        unlimited. An undirected edge becomes two arcs. Other keywords are the constructor's.
+        unlimited. An undirected edge becomes two arcs. The keywords `demand` and `capacity` name other
+        attributes for those; the rest are the constructor's.
         """
         from rmcif.io.graphs import from_networkx
 

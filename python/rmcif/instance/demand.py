@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rmcif.errors import InputError, nearest, quote
+from rmcif.instance import limits
 from rmcif.instance.numbers import Ints, as_array, frozen, whole_numbers
 from rmcif.instance.vertices import Graph, as_label, key
 
@@ -63,6 +64,7 @@ def _by_position(supplies: Any) -> Ints:
     array = as_array(supplies, "supplies")
     if array.ndim != 1:
         raise InputError("supplies must be a sequence indexed by vertex, or a mapping from label to amount.")
+    limits.check_size(vertices=len(array))
     return whole_numbers(array, lambda vertex: f"The supply of vertex {vertex}")
 
 

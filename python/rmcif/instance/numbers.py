@@ -20,6 +20,7 @@ Place: TypeAlias = Callable[..., str]
 """Words for the value at an index, such as "The capacity of arc 3 ('A' -> 'B')"."""
 
 UNLIMITED: Final = 2**63 - 1
+_IN_RANGE: Final = f"within ±{limits.AMOUNT:,}"
 
 
 def frozen(array: Array) -> Array:
@@ -52,7 +53,7 @@ def as_array(values: Any, what: str) -> Array:
         return array
     # NumPy turns a list with one text into all text, and one with a float into all floats.
     listed = isinstance(values, list | tuple)
-    if array.dtype.kind == "f" and not (listed and (np.abs(array[array < np.inf]) > 2.0**53).any()):
+    if array.dtype.kind == "f" and not (listed and (np.abs(array[array < np.inf]) >= 2.0**53).any()):
         return array
     return np.array(values, dtype=object)
 
@@ -109,16 +110,16 @@ def whole_numbers(array: Array, place: Place, *, unlimited: bool = False) -> Int
             endless = np.asarray(array >= UNLIMITED) & unlimited
             finite = np.where(endless, 0, array)
             _refuse(finite != finite, array, place, "a number")
-            _refuse(abs(finite) >= UNLIMITED, array, place, f"within ±{limits.AMOUNT:,}")
+            _refuse(abs(finite) >= UNLIMITED, array, place, _IN_RANGE)
         wholes = finite.astype(np.int64)
         _refuse(wholes != finite, array, place, "a whole number")
         wholes[endless] = UNLIMITED
-    top = UNLIMITED if unlimited else limits.AMOUNT
-    _refuse((wholes < -limits.AMOUNT) | (wholes > top), array, place, f"within ±{limits.AMOUNT:,}")
+    if not unlimited:
+        _refuse((wholes < -limits.AMOUNT) | (wholes > limits.AMOUNT), array, place, _IN_RANGE)
     return frozen(wholes)
 
 
 def _refuse(wrong: NDArray[np.bool_], array: Array, place: Place, wanted: str) -> None:
-    if wrong.any():
+    if np.count_nonzero(wrong):
         index = first(wrong)
         raise InputError(f"{place(*index)} is {quote(array[index])}, but must be {wanted}.")

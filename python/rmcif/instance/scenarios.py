@@ -15,7 +15,7 @@ from rmcif.instance.numbers import Floats, as_array, first, frozen, real_numbers
 def checked_names(names: Any, count: int) -> tuple[str, ...]:
     """One distinct name for each scenario: s0, s1, ... unless given."""
     if names is None:
-        return tuple([f"s{i}" for i in range(count)])
+        return tuple(f"s{i}" for i in range(count))
     alone = isinstance(names, str) or not isinstance(names, Iterable)
     texts = (str(names),) if alone else tuple(map(str, names))
     if len(texts) != count:

@@ -103,7 +103,6 @@ class Graph:
 
     def numbered(self, count: int) -> Graph:
         """This graph on the vertices 0..count-1, for supplies that are indexed by vertex."""
-        limits.check_size(vertices=count)
         labels = self.labels
         if labels.dtype == object or (len(labels) and (labels.min() < 0 or labels.max() >= count)):
             stray = next(v for v in labels.tolist() if isinstance(v, str) or not 0 <= v < count)

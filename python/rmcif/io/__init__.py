@@ -146,11 +146,11 @@ def _read_side_tables(
     if wanted:
         from rmcif.io import tables
     if "supplies" in wanted:
-        keywords["supplies"] = tables.read_supplies(given["supplies"], encoding, decimal)
+        keywords["supplies"] = tables.read_supplies(given["supplies"], draft.notes, encoding, decimal)
     if "probabilities" in wanted:
         names = draft.scenario_names(keywords.get("scenario_names"))
         keywords["probabilities"] = tables.read_probabilities(
-            given["probabilities"], names, encoding, decimal, subset=subset
+            given["probabilities"], names, draft.notes, encoding, decimal, subset=subset
         )
     return tuple(paths.values())
 

@@ -41,8 +41,12 @@ def _refuse_unnamed(table: Table) -> None:
 def _cost_columns(table: Table, besides: Sequence[str] = ()) -> list[int]:
     """The numeric columns that have no role and are no well-known attribute."""
     taken = {table.roles.get(role) for role in ("tail", "head", "capacity", "lower", *besides)}
-    taken |= headers.attributes(table.names)
-    return numeric(table, [i for i, name in enumerate(table.names) if i not in taken and not headers.is_unnamed(name)])
+    taken |= headers.attributes(table.names) | table.index
+    free = [i for i, name in enumerate(table.names) if i not in taken and not headers.is_unnamed(name)]
+    costs = set(numeric(table, free))
+    # Beside s1 and s3, an s2 without numbers is a scenario whose costs are at fault, and no remark.
+    series = {headers.series(table.names[i]) for i in costs}
+    return [i for i in free if i in costs or headers.series(table.names[i]) in series]
 
 
 def _refuse_doubtful(table: Table, columns: Sequence[int], advice: str) -> None:
@@ -180,6 +184,10 @@ def _scenarios_of(table: Table) -> tuple[list[str], Ints]:
 def _arcs_of(table: Table, graph: Graph) -> tuple[Ints, Ints]:
     """Each row's arc, and each arc's first row. An id tells parallel arcs apart, and may repeat elsewhere."""
     arc, firsts = _numbered(graph.tails * len(graph.labels) + graph.heads)
+    for column, name in enumerate(table.names):
+        # A plain id may as well number the rows, so it counts only if it repeats.
+        if headers.words(name) == "id" and table.cells[column].is_duplicated().any():
+            table.roles.setdefault("arc", column)
     if "arc" not in table.roles:
         return arc, firsts
     ids = table.cells[table.roles["arc"]].rank("dense").fill_null(0).to_numpy().astype(np.int64)

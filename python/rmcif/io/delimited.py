@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO
 from itertools import islice, zip_longest
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 import numpy as np
 import polars as pl
@@ -22,8 +22,8 @@ from rmcif.io.table import Table, clean
 _SEPARATORS: Final = ",;\t| "
 _SAMPLE_BYTES: Final = 1 << 18
 _INTEGER: Final = re.compile(r"(-?[0-9]{1,18})?")
-_DECIMAL: Final = re.compile(r"(-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?)?")
-_SURELY_DECIMAL: Final = re.compile(r"-?(0\.[0-9]+|[0-9]+\.([0-9]{1,2}|[0-9]{4,}))")
+_FRACTION: Final = re.compile(r"-?(?:0([.,])[0-9]+|[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,}))")  # and surely no thousands
+_Type: TypeAlias = type[pl.DataType]
 
 
 class _Record(NamedTuple):
@@ -39,19 +39,19 @@ def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
     lines = data.count(b"\n", header.end) + 1
     limits.check_table(rows=lines, columns=len(names), filled=len(data))
     roles = layout.roles(names)
-    labels = {roles[role] for role in LABEL_ROLES if role in roles}
-    cells = None
-    if separator != " ":
-        cells = _by_polars(data, header, separator, _types(sample, len(names), labels, separator, decimal))
+    mark = _evident_mark(data, header, sample, separator)
+    mark = mark if decimal in (None, mark) else None
+    cells = _by_polars(data, header, separator, mark, _guesses(sample, len(names), roles, mark))
     if cells is None:
         cells, rows = _by_csv_module(data, header, separator)
     else:
         rows = np.arange(len(cells[0])) + header.line + 1
     if b"'" in data:
-        for column in labels:
+        for column in {roles[role] for role in LABEL_ROLES if role in roles}:
             cells[column] = cells[column].str.replace(f"^'({FORMULA})", "${1}")
     names += [""] * (len(cells) - len(names))
-    return Table(names, cells, rows, roles, separator, decimal)
+    parsed_with = mark if any(column.dtype == pl.Float64 for column in cells) else None
+    return Table(names, cells, rows, roles, separator, decimal or parsed_with)
 
 
 def _records(data: bytes, separator: str, start: int = 0, *, strict: bool = False) -> Iterator[_Record]:
@@ -75,7 +75,7 @@ def _find_header(data: bytes, layout: Layout) -> tuple[str, _Record, list[_Recor
         limits.check(len(data.partition(b"\n")[0]), limits.HEADER_BYTES - 1, "bytes in the first line")
     declared = re.match(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', start, re.IGNORECASE)
     seen: list[list[str]] = []
-    found = []
+    found: list[tuple[object, int, str, _Record, list[_Record]]] = []
     for separator in declared[1].decode().replace('"', ",") if declared else _SEPARATORS:
         if separator == " " and found:
             break
@@ -97,35 +97,44 @@ def _find_header(data: bytes, layout: Layout) -> tuple[str, _Record, list[_Recor
     return max(found)[2:]
 
 
-def _types(
-    sample: list[_Record], width: int, labels: set[int], separator: str, decimal: str | None
-) -> list[type[pl.DataType]]:
-    """A numeric type for each column whose first cells are plain numbers, which polars parses fastest."""
-    columns = list(islice(zip_longest(*(record.fields for record in sample), fillvalue=""), width))
-    types: list[type[pl.DataType]] = [pl.String] * width
-    for i, cells in enumerate(columns):
-        if i in labels or not any(cells):
-            continue
-        if all(map(_INTEGER.fullmatch, cells)):
-            types[i] = pl.Int64
-        elif decimal != "," and all(map(_DECIMAL.fullmatch, cells)):
-            sure = separator == "," or decimal == "." or any(map(_SURELY_DECIMAL.fullmatch, cells))
-            types[i] = pl.Float64 if sure and any("." in cell for cell in cells) else pl.String
-    return types
+def _evident_mark(data: bytes, header: _Record, sample: list[_Record], separator: str) -> str | None:
+    """A decimal mark with which polars can parse any plain number of this file and never misread one."""
+    marks = {match[1] or match[2] for record in sample for match in map(_FRACTION.fullmatch, record.fields) if match}
+    if separator == "," or marks == {"."}:
+        return "."
+    return "," if marks == {","} and data.find(b".", header.end) < 0 else None
 
 
-def _by_polars(data: bytes, header: _Record, separator: str, types: list[type[pl.DataType]]) -> list[pl.Series] | None:
-    """The columns with the types guessed, or else as text; None if the quoting or the rows are irregular."""
-    if b'"' in data and re.search(rb'(?m)(^|[,;\t|]) +"', data):
+def _guesses(sample: list[_Record], width: int, roles: dict[str, int], mark: str | None) -> Iterator[list[_Type]]:
+    """Types for the columns, from the fastest to parse, which the first rows suggest, to plain text."""
+    fraction = re.compile(rf"(-?[0-9]+([{mark}][0-9]*)?([eE][-+]?[0-9]+)?)?") if mark else _INTEGER
+    labels = {roles.get(role) for role in LABEL_ROLES}
+    types: list[_Type] = [pl.String] * width
+    for i, cells in enumerate(islice(zip_longest(*(record.fields for record in sample), fillvalue=""), width)):
+        if i not in labels and any(cells) and all(map(fraction.fullmatch, cells)):
+            types[i] = pl.Int64 if all(map(_INTEGER.fullmatch, cells)) else pl.Float64
+    bounds = {roles.get("capacity"), roles.get("lower")}
+    yield [pl.String if i in bounds and dtype == pl.Float64 else dtype for i, dtype in enumerate(types)]
+    if mark:
+        yield [pl.String if i in bounds or dtype == pl.String else pl.Float64 for i, dtype in enumerate(types)]
+    yield [pl.String] * width
+
+
+def _by_polars(
+    data: bytes, header: _Record, separator: str, mark: str | None, guesses: Iterator[list[_Type]]
+) -> list[pl.Series] | None:
+    """The columns with the first types that fit; None if the quoting or the rows are irregular."""
+    if separator == " " or (b'"' in data and b' "' in data and re.search(rb'(?m)(^|[,;\t|]) +"', data)):
         return None
-    for attempt in (types, [pl.String] * len(types)):
+    for types in guesses:
         with suppress(pl.exceptions.PolarsError):
             return pl.read_csv(
                 data,
                 has_header=False,
                 skip_lines=header.line,
                 separator=separator,
-                schema={str(i): dtype for i, dtype in enumerate(attempt)},
+                decimal_comma=mark == ",",
+                schema={str(i): dtype for i, dtype in enumerate(types)},
                 missing_columns="insert",
                 extra_columns="raise",
                 truncate_ragged_lines=False,

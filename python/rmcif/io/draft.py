@@ -42,7 +42,7 @@ class Draft:
         capacities, costs = arguments.pop("capacities", None), arguments.pop("costs")
         if two_way:
             # Checked one way first, on a demand that asks nothing, so that errors name the rows as they are.
-            idle = arguments | dict.fromkeys(DEMAND) | {"supplies": {}}
+            idle: dict[str, Any] = arguments | dict.fromkeys(DEMAND) | {"supplies": {}}
             one_way = Instance._on(graph, capacities, costs, arc_name=name, **idle)
             ends = np.column_stack([graph.tails, graph.heads])
             graph, name = Graph(graph.labels, ends.ravel(), ends[:, ::-1].ravel()), None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from io import BytesIO
 from typing import Any
 
@@ -22,9 +23,20 @@ def read_parquet(data: bytes, layout: Layout, decimal: str | None) -> Table:
         limits.check_table(rows=rows, columns=columns, filled=rows * columns)
         limits.check(8 * rows * columns, max(limits.UNPACKED_BYTES, 20 * len(data)), "bytes unpacked")
         frame = scan.collect()
+        index = _pandas_index(pl.read_parquet_metadata(BytesIO(data)).get("pandas", ""))
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(f"The Parquet file is damaged or cut short: {quote(str(error))}.") from None
-    return read_frame(frame, layout, decimal)
+    table = read_frame(frame, layout, decimal)
+    table.index = {i for i, name in enumerate(frame.columns) if name in index}
+    return table
+
+
+def _pandas_index(metadata: str) -> list[object]:
+    """The columns that pandas saved from an index."""
+    try:
+        return list(json.loads(metadata)["index_columns"])
+    except (ValueError, KeyError, TypeError, RecursionError):
+        return []
 
 
 def read_frame(frame: Any, layout: Layout, decimal: str | None) -> Table:
@@ -42,14 +54,12 @@ def read_frame(frame: Any, layout: Layout, decimal: str | None) -> Table:
     limits.check_table(rows=len(frame), columns=len(columns), filled=len(frame) * len(columns))
     names = short_times([_header(name) for name, _ in columns])
     roles = layout.roles(names)
-    for level in set(range(levels)) - set(roles.values()):
-        names[level] = ""  # an index is never a scenario
     labels = {roles[role] for role in LABEL_ROLES if role in roles}
     cells = [
         _from_polars(column) if isinstance(column, pl.Series) else _from_pandas(column, is_label=i in labels)
         for i, (_, column) in enumerate(columns)
     ]
-    return Table(names, cells, np.arange(len(frame)), roles, None, decimal)
+    return Table(names, cells, np.arange(len(frame)), roles, None, decimal, index=set(range(levels)))
 
 
 def _header(name: object) -> str:

@@ -36,7 +36,8 @@ _ATTRIBUTE_WORDS: Final = frozenset(
         "id, ids, uid, uuid, fid, gid, osmid, objectid, index, idx, distance, distances, dist, length, len, km, "
         "kms, kilometers, kilometres, miles, mileage, meters, metres, lat, latitude, lon, lng, longitude, zip, "
         "zipcode, postcode, postal, geometry, maxspeed, kph, kmh, mph, bearing, elevation, altitude, easting, "
-        "northing, coord, coordinate, entfernung, distanz, länge, distancia"
+        "northing, arcid, edgeid, laneid, linkid, routeid, rowid, sku, "
+        "coord, coordinate, entfernung, distanz, länge, distancia"
     )
 )
 _ATTRIBUTE_ENDINGS: Final = frozenset(_list("code, number, no, nr, num, key, ref, name, type, class"))
@@ -44,7 +45,8 @@ _ATTRIBUTE_NAMES: Final = frozenset(
     _list(
         "arc, edge, lane, link, route, row, line, level 0, lanes, oneway, one way, two way, reversed, speed, speed "
         "limit, width, grade, slope, highway, mode, carrier, note, notes, comment, comments, remark, remarks, "
-        "description, label, flow, total, sum, year, month, date, timestamp, phone, probability, shape leng"
+        "description, label, flow, total, sum, year, month, date, timestamp, phone, probability, shape leng, "
+        "pos, seq, sequence, rank, serial, item, order, volume, quantity, qty, population, supply, demand"
     )
 )
 _COST_WORDS: Final = frozenset(_list("cost, costs, price, rate, time, scenario, toll, tariff"))
@@ -226,6 +228,8 @@ def attributes(names: Sequence[str]) -> set[int]:
     found = {i for i, name in enumerate(plain) if name in other_ends or names[i] == "#" or _is_attribute(name)}
     if "lat" in present:
         found |= {i for i, name in enumerate(plain) if name == "long"}
+    if {"min", "max"} <= present or {"low", "high"} <= present:
+        found -= {i for i, name in enumerate(plain) if name == "mode"}
     # x and y are coordinates, unless the scenarios are called by letters.
     letters = {name for name in present - other_ends if len(name) == 1 and name.isalpha()}
     if letters == {"x", "y"} and len(names) > len(found) + 2 + ("capacity" in present):
@@ -260,7 +264,14 @@ def doubtful_role(header: str, names: Sequence[str], roles: Mapping[str, int]) -
         return "capacity"
     if name in ("min", "minimum") and not {"max", "maximum"} & set(map(words, names)):
         return "lower"
+    if name == "low" and "cost" in roles and "high" not in map(words, names):
+        return "lower"
     return "lower" if name.startswith("l") and (_misspells(name, "lower") or _misspells(name, "lower bound")) else None
+
+
+def series(header: str) -> str:
+    """What the headers of a numbered series, such as s1 and s2, have in common."""
+    return re.sub(r"\d+", "0", header.casefold())
 
 
 def may_name_scenarios(header: str) -> bool:

@@ -77,7 +77,7 @@ def numbers(table: Table, wanted: Mapping[int, str], wholes: Sequence[int] = ())
     if text is not given and len(signs := given.str.extract(r"(\p{Sc})").drop_nulls().unique(maintain_order=True)) > 1:
         raise InputError(f"{cell(given.str.contains(signs[1], literal=True))}, but other cells are in {signs[0]}.")
 
-    mark = table.decimal or _proven_mark(table, fits, list(found.values()))
+    mark = table.decimal or _proven_mark(fits)
     if mark is None and (unsure := text.str.contains("[.,]")).any():
         mark = _likely_mark(table.separator, text, height, [column in wholes for column in texts])
         if mark is None:
@@ -87,8 +87,7 @@ def numbers(table: Table, wanted: Mapping[int, str], wholes: Sequence[int] = ())
         table.notes.append(f"{cell(unsure)}, read with {mark!r} as the decimal mark. To change that, set decimal.")
     mark = mark or "."
     if (wrong := ~fits[mark]).any():
-        reason = "decimal says" if table.decimal else "other cells show"
-        raise InputError(f"{cell(wrong)}, but {reason} that the decimal mark is {mark!r}. Mend it, or set decimal.")
+        raise InputError(f"{cell(wrong)}, but the decimal mark is {mark!r} elsewhere. Mend it, or set decimal.")
 
     text = text.str.replace_all(f"[{_OTHER[mark]}\\s'\u2019]", "").str.replace(",", ".", literal=True)
     integers, floats = text.str.replace(r"\.0*$", "").cast(pl.Int64, strict=False), text.cast(pl.Float64)
@@ -98,11 +97,9 @@ def numbers(table: Table, wanted: Mapping[int, str], wholes: Sequence[int] = ())
     return found
 
 
-def _proven_mark(table: Table, fits: Mapping[str, pl.Series], columns: Sequence[pl.Series]) -> str | None:
+def _proven_mark(fits: Mapping[str, pl.Series]) -> str | None:
     """The mark that most of the cells which can be read only one way have."""
     votes = {mark: int((fits[mark] & ~fits[_OTHER[mark]]).sum()) for mark in ".,"}
-    if table.separator is not None and any(column.dtype == pl.Float64 for column in columns):
-        return "."
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 

@@ -111,7 +111,7 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
     _check_version(fields)
     unknown = [key for key in fields if key not in _KNOWN]
     for key in unknown:
-        if (match := nearest(key, [known for known in _KNOWN[2:] if known not in fields])) is not None:
+        if (match := nearest(key, [known for known in _KNOWN[2:] if known not in fields], cutoff=0.7)) is not None:
             raise InputError(f"The key {quote(key)} is unknown. Did you mean {quote(match)}?")
     if missing := [key for key in _NEEDED if fields.get(key) is None]:
         raise InputError(
@@ -121,7 +121,7 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
         graph = graph_of(fields["tails"], fields["heads"])
         if fields.get("vertices") is not None:
             graph = graph.among(listed_graph(fields["vertices"]))
-    arguments = {key: fields[key] for key in ("costs", "capacities", *KEYWORDS) if key in fields}
+    arguments: dict[str, Any] = {key: fields[key] for key in ("costs", "capacities", *KEYWORDS) if key in fields}
     return Draft(graph, arguments, notes=[f"Keys left out: {quote_all(unknown)}."] if unknown else [])
 
 

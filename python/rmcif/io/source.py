@@ -91,7 +91,9 @@ def archive(data: bytes) -> Iterator[zipfile.ZipFile]:
             yield opened
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # zipfile, the unpackers and the parsers behind them each have their own
+    except BaseException as error:  # zipfile, the unpackers and the parsers behind them each have their own
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise InputError(f"The file is damaged or cut short: {quote(str(error))}.") from None
 
 

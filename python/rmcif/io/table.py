@@ -17,6 +17,7 @@ from rmcif.instance.numbers import Array, Ints
 from rmcif.instance.vertices import PLAIN_INTEGER, Graph, Label, graph_of
 
 _TOTAL: Final = r"(?i)^(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\b"
+_NO_DATE: Final = ("1899-12-30", "1899-12-31")  # what a spreadsheet puts before a bare time
 _WHOLE: Final = re.compile(rf"({PLAIN_INTEGER})(\.0+)?")
 _ABRIDGED: Final = re.compile(r"[1-9][.,][0-9]+E\+[0-9]{2}")
 
@@ -32,6 +33,7 @@ class Table:
     separator: str | None = None  # of delimited text, where it hints at the decimal mark
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
+    index: set[int] = field(default_factory=set)  # a frame's index may have a role, but is never a scenario
 
     def place(self, row: int, column: int) -> str:
         """A cell's address, for the start of a message."""
@@ -56,22 +58,18 @@ class Table:
         frame = pl.DataFrame({str(i): column for i, column in enumerate(self.cells)})
         keyed = frame.select(pl.all_horizontal(pl.nth(keys).is_not_null())).to_series()
         rest = frame.with_row_index().filter(~keyed & ~pl.all_horizontal(pl.exclude("index").is_null()))
+        named = {value for key in keys for value in self.cells[key].filter(keyed).unique()} if len(rest) else set()
         skipped = []
         for row, *values in rest.iter_rows():
             texts = [str(value) for value in values if value is not None]
             is_total = re.match(_TOTAL, texts[0]) and sum(values[key] is not None for key in keys) < 2
             has_number = any(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?", text) for text in texts)
-            if not is_total and (has_number or any(self._is_used(values[key], keys) for key in keys)):
+            if (has_number and not is_total) or any(values[key] in named for key in keys):
                 raise InputError(f"{self.place(row, next(key for key in keys if values[key] is None))} is empty.")
             skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
         if skipped:
             self.notes.append(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
         self.keep(keyed)
-
-    def _is_used(self, value: object, keys: list[int]) -> bool:
-        """Whether a lone cell names something that other rows name too, so that it is no remark."""
-        texts = (self.cells[key] for key in keys if self.cells[key].dtype == pl.String)
-        return isinstance(value, str) and sum(int((column == value).sum()) for column in texts) > 1
 
     def labels(self, role: str) -> tuple[Array, Ints | None]:
         """A column of labels: as int64, or as the distinct labels with each row's position among them."""
@@ -81,8 +79,9 @@ class Table:
         if column.dtype == pl.Int64:
             return column.to_numpy(), None
         distinct = column.unique(maintain_order=True)
-        codes = column.cast(pl.Enum(distinct)).to_physical() if column.dtype == pl.String else None
-        if codes is None:
+        if column.dtype == pl.String:
+            codes = column.cast(pl.Enum(distinct)).to_physical()
+        else:
             codes = column.replace_strict(distinct, pl.int_range(len(distinct), eager=True))
         positions = codes.to_numpy().astype(np.int64)
         values = distinct.to_list()
@@ -151,10 +150,10 @@ def markless(value: float) -> str:
 def short_times(texts: Sequence[str]) -> list[str]:
     """Dates and hours as people write them, where a spreadsheet or a frame holds full timestamps."""
     stamps = [re.fullmatch(r"(\d{4}-\d\d-\d\d) (\d\d:\d\d)(:\d\d)(?:\.0+)?", text) for text in texts]
-    hourly = any(stamp[2] + stamp[3] != "00:00:00" for stamp in stamps if stamp)
+    hourly = any(stamp[2] + stamp[3] != "00:00:00" for stamp in stamps if stamp and stamp[1] not in _NO_DATE)
 
     def short(stamp: re.Match[str]) -> str:
         time = stamp[2] + stamp[3].removesuffix(":00")
-        return time if stamp[1] in ("1899-12-30", "1899-12-31") else f"{stamp[1]} {time}" if hourly else stamp[1]
+        return time if stamp[1] in _NO_DATE else f"{stamp[1]} {time}" if hourly else stamp[1]
 
     return [short(stamp) if stamp else text for text, stamp in zip(texts, stamps, strict=True)]

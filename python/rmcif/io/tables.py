@@ -38,8 +38,10 @@ def table_in(data: bytes, kind: str, layout: headers.Layout, sheet: str | int | 
 
 
 @contextmanager
-def _opened(given: Any, layout: headers.Layout, encoding: str | None, decimal: str | None) -> Iterator[Table]:
-    """The table at a path, or in a frame."""
+def _opened(
+    given: Any, layout: headers.Layout, notes: list[str], encoding: str | None = None, decimal: str | None = None
+) -> Iterator[Table]:
+    """The table at a path, or in a frame. How a file was read is added to `notes`."""
     if hasattr(given, "columns"):
         yield read_frame(given, layout, decimal)
         return
@@ -48,8 +50,10 @@ def _opened(given: Any, layout: headers.Layout, encoding: str | None, decimal: s
         data = source.load(path)
         # The encoding is the main file's, so it holds here only if this file is not UTF-8.
         is_utf8 = data.decode(errors="ignore").encode() == data
-        kind, data = source.identify(data, path, None if is_utf8 else encoding, [])
-        yield table_in(data, kind, layout, None, decimal)
+        own: list[str] = []
+        kind, data = source.identify(data, path, None if is_utf8 else encoding, own)
+        yield (table := table_in(data, kind, layout, None, decimal))
+        notes += [f"{path.name}: {note}" for note in own + table.notes]
 
 
 def _distinct(table: Table, role: str, labels: Sequence[Label]) -> None:
@@ -59,9 +63,9 @@ def _distinct(table: Table, role: str, labels: Sequence[Label]) -> None:
             raise InputError(f"Rows {table.rows[earlier]} and {table.rows[row]} both give the {role} {quote(label)}.")
 
 
-def read_supplies(given: Any, encoding: str | None, decimal: str | None) -> dict[Label, int]:
+def read_supplies(given: Any, notes: list[str], encoding: str | None, decimal: str | None) -> dict[Label, int]:
     """A vertex,supply table. Any `demand` column is taken off the supply, and an empty cell is 0."""
-    with _opened(given, headers.SUPPLIES, encoding, decimal) as table:
+    with _opened(given, headers.SUPPLIES, notes, encoding, decimal) as table:
         table.tidy(("vertex",))
         total = pl.Series(table.cells[table.roles["vertex"]], dtype=pl.String).str.contains(r"(?i)^(grand )?total:?$")
         amounts = np.zeros(len(table.rows), dtype=np.int64)
@@ -73,7 +77,7 @@ def read_supplies(given: Any, encoding: str | None, decimal: str | None) -> dict
                 values = whole_numbers(column_of(table, role, whole=True), lambda row, at=column: table.place(row, at))
                 if role == "demand" and (values < 0).any():
                     raise InputError(
-                        f"{table.place(*first(values < 0), column)} is negative, but a demand must not be."
+                        f"{table.place(first(values < 0)[0], column)} is negative, but a demand must not be."
                     )
                 amounts += sign * values
         labels = table.label_list("vertex")
@@ -83,10 +87,10 @@ def read_supplies(given: Any, encoding: str | None, decimal: str | None) -> dict
 
 
 def read_probabilities(
-    given: Any, names: Sequence[str], encoding: str | None, decimal: str | None, *, subset: bool
+    given: Any, names: Sequence[str], notes: list[str], encoding: str | None, decimal: str | None, *, subset: bool
 ) -> dict[str, float]:
     """A scenario,probability table. With `subset`, it may list scenarios that are not among `names`."""
-    with _opened(given, headers.PROBABILITIES, encoding, decimal) as table:
+    with _opened(given, headers.PROBABILITIES, notes, encoding, decimal) as table:
         table.tidy(("scenario",))
         column = table.cells[table.roles["probability"]]
         if column.dtype == pl.String and column.str.ends_with("%").all():
@@ -108,7 +112,7 @@ def read_probabilities(
 
 def read_positions(path: PathLike) -> dict[Label, tuple[float, float]]:
     """A vertex,x,y or vertex,longitude,latitude table. Longitudes are narrowed, so that a map keeps its shape."""
-    with _opened(path, headers.POSITIONS, None, None) as table:
+    with _opened(path, headers.POSITIONS, []) as table:
         table.tidy(("vertex",))
         labels = table.label_list("vertex")
         _distinct(table, "vertex", labels)
@@ -166,6 +170,6 @@ def _arcs_of_rows(table: Table, instance: Instance) -> Ints:
             f"Row {table.rows[order[at]]}: the network has {there[at]} arcs {rows.ends(order[at])}, "
             f"but the plan has {listed[at]}."
         )
-    found = np.empty_like(order)
+    found: Ints = np.empty_like(order)
     found[order] = arcs[start + np.arange(len(order)) - first_row]
     return found

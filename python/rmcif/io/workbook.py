@@ -17,11 +17,11 @@ from rmcif.instance import limits
 from rmcif.io.headers import LABEL_ROLES, SEARCHED_ROWS, Layout, find_name
 from rmcif.io.table import Table, clean, markless, short_times
 
-_FILLED_CELL: Final = re.compile(rb'[<:]c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
+_FILLED_CELL: Final = re.compile(rb'<(?:\w{1,9}:)?c [^<>]{0,200}?\br="([A-Z]+)([0-9]+)"[^<>]{0,200}(?<!/)>')
 # fastexcel gives an error, or a formula that was never worked out, as empty; an empty capacity is unlimited.
 _BROKEN_CELL: Final = re.compile(
-    rb'<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)'
-    rb'|(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>)'
+    rb'<c r="([A-Z]+)([0-9]+)"(?:[^<>]{0,200} t="e"[^<>]*>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?<v>([^<]*)'
+    rb'|(?![^<>]* t="str")[^<>]*><f[^<>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>)'
 )
 
 
