@@ -6,7 +6,6 @@ Vertex 0 is the source and the highest vertex is the sink.
 
 from __future__ import annotations
 
-import difflib
 import zlib
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,8 +14,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
-from .instance import Instance
+from rmcif.arguments import whole
+from rmcif.errors import InputError, quote, suggest
+from rmcif.instance import Instance
 
 __all__ = ["HARD", "LARGE", "PAPER", "benchmark", "layered"]
 
@@ -80,25 +80,25 @@ def layered(
     `flow_value` is 70% of the maximum flow unless given.
     """
     if isinstance(widths, str) or not np.iterable(widths) or len(widths) == 0:
-        raise InputError(f"widths must list the size of each layer, such as [8, 8], not {widths!r}")
-    widths = [_whole("a layer's width", width, 1) for width in widths]
-    scenarios = _whole("scenarios", scenarios, 1)
+        raise InputError(f"widths must list the size of each layer, such as [8, 8], not {quote(widths)}.")
+    widths = [whole(width, "A layer's width", 1) for width in widths]
+    scenarios = whole(scenarios, "scenarios", 1)
     size = scenarios * sum(a * b for a, b in pairwise([1, *widths, 1]))
     if size > _MOST_COSTS:
-        raise InputError(
-            f"that network would have {size:,} costs (arcs x scenarios); "
-            f"the limit is {_MOST_COSTS:,}"
-        )
+        raise InputError(f"That network would have {size:,} costs (arcs x scenarios); the limit is {_MOST_COSTS:,}.")
     stream = _Stream("layered", seed)
     arcs = _layers(widths)
-    capacities = stream.integers(1, _whole("max_capacity", max_capacity, 1), len(arcs[0]))
-    max_cost = _whole("max_cost", max_cost, 0)
+    capacities = stream.integers(1, whole(max_capacity, "max_capacity", 1), len(arcs[0]))
+    max_cost = whole(max_cost, "max_cost", 0)
     return _with_costs(arcs, capacities, scenarios, flow_value, stream, max_cost)
 
 
 def benchmark(name: str, seed: int = 0) -> Instance:
     """The network called `name` in `PAPER`, `LARGE` or `HARD`; each seed is another draw."""
-    name = _known(name)
+    names = {known.lower(): known for known in (*LARGE, *HARD, *PAPER)}
+    if str(name).lower() not in names:
+        raise InputError(f"There is no benchmark network {quote(name)}.{suggest(name, names.values())}")
+    name = names[name.lower()]
     stream = _Stream(name, seed)
     if name in _PAPER:
         widths, scenarios, units = _PAPER[name]
@@ -110,8 +110,10 @@ def benchmark(name: str, seed: int = 0) -> Instance:
     topology, (a, b), scenarios, max_capacity, value = (_LARGE | _HARD)[name]
     if topology == "layered":
         arcs = _layers([a] * b)
+    elif topology == "grid":
+        arcs = _grid(a, b)
     else:
-        arcs = _grid(a, b) if topology == "grid" else _sparse(a, b, stream)
+        arcs = _sparse(a, b, stream)
     capacities = stream.integers(1, max_capacity, len(arcs[0]))
     return _with_costs(arcs, capacities, scenarios, value, stream)
 
@@ -120,7 +122,7 @@ class _Stream:
     """SplitMix64: NumPy's own generators may change between its releases."""
 
     def __init__(self, name: str, seed: int) -> None:
-        self.state = ((zlib.crc32(name.encode()) << 32) + _whole("seed", seed, 0)) % 2**64
+        self.state = ((zlib.crc32(name.encode()) << 32) + whole(seed, "seed", 0)) % 2**64
 
     def integers(self, low: int, high: int, count: int) -> _Ints:
         step = 0x9E3779B97F4A7C15
@@ -129,7 +131,7 @@ class _Stream:
         z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
         z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
         z ^= z >> np.uint64(31)
-        return (z % np.uint64(high - low + 1)).astype(np.int64) + low
+        return np.asarray(z % np.uint64(high - low + 1), dtype=np.int64) + low
 
 
 def _layers(widths: Sequence[int]) -> _Arcs:
@@ -180,23 +182,4 @@ def _with_costs(
 
 def _max_flow(arcs: _Arcs, capacities: _Ints) -> int:
     free, sink = np.zeros_like(capacities), int(arcs[1].max())
-    widest = Instance(*arcs, capacities, free, source=0, sink=sink, flow_value="max")
-    return int(widest._core.flow_value)
-
-
-def _known(name: str) -> str:
-    names = {known.lower(): known for known in (*PAPER, *LARGE, *HARD)}
-    if (wanted := str(name).lower()) in names:
-        return names[wanted]
-    near = difflib.get_close_matches(wanted, names, n=1)
-    hint = f" Did you mean {names[near[0]]!r}?" if near else ""
-    raise InputError(
-        f"there is no benchmark network {name!r}.{hint} "
-        f"The names are I-01 to I-30, {', '.join(LARGE + HARD)}."
-    )
-
-
-def _whole(what: str, value: object, least: int) -> int:
-    if not isinstance(value, int | np.integer) or not least <= int(value) < 2**63:
-        raise InputError(f"{what} must be a whole number from {least} to 2^63 - 1, not {value!r}")
-    return int(value)
+    return Instance(*arcs, capacities, free, source=0, sink=sink, flow_value="max")._core.flow_value

@@ -9,7 +9,7 @@ import click
 import rmcif
 from rmcif.cli.terminal import warn
 
-COMMANDS = ["solve", "evaluate", "generate", "export"]
+COMMANDS = ["solve", "evaluate", "compare", "generate", "study", "export"]
 FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
 
 

@@ -1,0 +1,113 @@
+"""Plans' costs across the scenarios, and a run's objective and bound against time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rmcif.classic import scenario_optima
+from rmcif.errors import InputError
+from rmcif.instance.numbers import Array
+from rmcif.plot.style import BLUE, COLOURS, GREY, INK, ORANGE, axes, finish, legend_below, number, plain, plan_name
+from rmcif.result import Result
+from rmcif.summary import MEASURES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_NAMED_SCENARIOS = 16
+
+
+def costs(
+    plans: Result | Iterable[Result] | Mapping[str, Result], *, regret: bool = False, ax: Axes | None = None
+) -> Axes:
+    """What each plan costs in each scenario; with `regret`, how much more than that scenario's optimum.
+
+    Up to 16 scenarios are named. More are sorted, for each plan, from its best to its worst.
+    """
+    named = _named(plans)
+    first = named[0][1]
+    scenarios = first._instance.scenario_names
+    if any(len(plan.scenario_costs) != len(scenarios) for _, plan in named):
+        raise InputError("The plans have different scenarios. Score them on the same ones with rmcif.evaluate.")
+    optima = next((plan.scenario_optima for _, plan in named if plan.scenario_optima is not None), None)
+    if regret and optima is None:
+        optima = scenario_optima(first._instance)
+    series = [(name, plan.scenario_costs - optima if regret else plan.scenario_costs) for name, plan in named]
+    quantity = "regret" if regret else "cost"
+    ax = axes(ax, (7, 4.5))
+    if len(scenarios) <= _NAMED_SCENARIOS:
+        _dots(ax, series, None if regret else optima, scenarios)
+        ax.set_xlabel(quantity)
+    else:
+        _curves(ax, series, None if regret else optima, first._instance.probabilities)
+        ax.set_ylabel(quantity)
+    legend_below(ax)
+    return finish(ax, "Regret: cost above each scenario's optimum" if regret else "Cost in each scenario")
+
+
+def history(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The objective and the proven lower bound against time."""
+    ax = axes(ax, (7, 4.5))
+    points = np.array([*result.history, (result.seconds, result.objective, result.lower_bound)], dtype=float)
+    unit, factor = ("seconds", 1) if result.seconds >= 1 else ("milliseconds", 1000)
+    for column, label, colour, line in ((1, "objective", BLUE, "-"), (2, "lower bound", ORANGE, "--")):
+        if (known := np.isfinite(points[:, column])).any():
+            times, values = points[known, 0] * factor, points[known, column]
+            ax.plot(times, values, line, drawstyle="steps-post", color=colour, marker="o", markevery=[-1], label=label)
+    if ax.lines:
+        legend_below(ax)
+    ax.set_xlim(0, 1.04 * factor * points[:, 0].max())
+    ax.set_xlabel(unit)
+    ax.set_ylabel(MEASURES[result.criterion])
+    ax.yaxis.set_major_formatter(number)
+    ax.grid(color=GREY, linewidth=0.5)
+    if result.status == "optimal":
+        return finish(ax, "Search: proven optimal")
+    return finish(ax, "Search" if result.gap is None else f"Search: proven gap {100 * result.gap:.2g}%")
+
+
+def _named(plans: Result | Iterable[Result] | Mapping[str, Result]) -> list[tuple[str, Result]]:
+    if isinstance(plans, Mapping):
+        named = list(plans.items())
+    else:
+        listed = plans if isinstance(plans, Iterable) else [plans]
+        named = [(plan_name(plan) if isinstance(plan, Result) else "", plan) for plan in listed]
+    if not named or not all(isinstance(plan, Result) for _, plan in named):
+        raise InputError("plot.costs takes a Result, several, or a mapping from names to them.")
+    # A legend leaves out a label that starts with an underscore.
+    return [(plain(name).replace("_", " "), plan) for name, plan in named]
+
+
+def _dots(ax: Axes, series: list[tuple[str, Array]], optima: Array | None, scenarios: Sequence[str]) -> None:
+    rows = np.arange(len(scenarios))
+    for place, ((name, values), colour, marker) in enumerate(zip(series, cycle(COLOURS), cycle("osD^v<>"))):
+        shift = 0.7 * (place - (len(series) - 1) / 2) / len(series)
+        ax.plot(values, rows + shift, marker, color=colour, markersize=6.5, label=name)
+    if optima is not None:
+        ax.vlines(optima, rows - 0.35, rows + 0.35, color=INK, linewidth=1.5, label="best possible")
+    for row in rows[::2]:
+        ax.axhspan(row - 0.5, row + 0.5, color="#f3f3f3", zorder=0)
+    ax.set_yticks(rows, [plain(name) for name in scenarios])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    ax.xaxis.set_major_formatter(number)
+    ax.locator_params(axis="x", nbins=5)
+    ax.grid(axis="x", color=GREY, linewidth=0.5)
+
+
+def _curves(ax: Axes, series: list[tuple[str, Array]], optima: Array | None, probabilities: Array) -> None:
+    def curve(name: str, values: Array, colour: str, line: str) -> None:
+        order = np.argsort(values)
+        share = 100 * np.r_[0, np.cumsum(probabilities[order])]
+        ax.plot(share, values[np.r_[order[0], order]], line, drawstyle="steps-pre", color=colour, label=name)
+
+    for (name, values), colour, line in zip(series, cycle(COLOURS), cycle(("-", "--", "-."))):
+        curve(name, values, colour, line)
+    if optima is not None:
+        curve("best possible", optima, INK, ":")
+    ax.set_xlabel(f"the {len(probabilities):,} scenarios from best to worst (% of probability)")
+    ax.yaxis.set_major_formatter(number)
+    ax.grid(color=GREY, linewidth=0.5)
