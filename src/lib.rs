@@ -26,6 +26,12 @@ pub mod procedures;
 
 pub mod heuristics;
 
+pub mod relaxation;
+
+pub mod exact;
+
+pub mod search;
+
 mod solve;
 
 pub use error::Error;

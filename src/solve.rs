@@ -6,6 +6,7 @@ use crate::Error;
 use crate::classic::{ScenarioFlow, feasible_flow, scenario_flows, scenario_optima};
 use crate::heuristics::{self, Parameters, Variant};
 use crate::network::{Criterion, Milestone, Monitor, Network, Objective, Progress, Score, Solution, Status, Update};
+use crate::search;
 
 #[derive(Debug, Clone)]
 pub enum Method {
@@ -64,7 +65,7 @@ pub fn solve(
         progress.offer(&evaluate(flow));
     }
     let (status, scenario_weights) = match &settings.method {
-        Method::Auto { .. } => return Err(Error::Input("the default method is not built yet".into())),
+        Method::Auto { gap } => search::run(network, &objective, *gap, settings.seed, &mut progress)?,
         Method::Paper { variant, parameters } => {
             (heuristics::run(*variant, network, &objective, parameters, settings.seed, flows, &mut progress)?, None)
         }

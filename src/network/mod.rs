@@ -8,6 +8,7 @@ mod progress;
 mod range;
 mod reduction;
 mod solution;
+pub(crate) mod vector;
 
 pub use costs::Costs;
 pub use criterion::{Criterion, Objective, Score};

@@ -44,6 +44,7 @@ pub struct Network {
     pub ceiling: i64,
     /// The largest size of a unit cost.
     pub largest_cost: i64,
+    pub has_negative_cost: bool,
     pub given: Arc<Arcs>,
     pub demand: Demand,
 }
@@ -66,6 +67,11 @@ impl Network {
     /// Whether the caller gave `arc` no capacity.
     pub fn is_unlimited(&self, arc: usize) -> bool {
         self.given.capacities.get(arc) == Some(&UNLIMITED)
+    }
+
+    /// Whether `arc` has a negative cost in some scenario.
+    pub fn can_gain(&self, arc: usize) -> bool {
+        self.has_negative_cost && self.costs.arc(arc).iter().any(|&cost| cost < 0)
     }
 
     /// Whether `flow` keeps the capacities and carries the value from the source to the sink.
@@ -173,7 +179,8 @@ impl Network {
 
         costs.fixed.fill(0);
         costs.fixed = costs.of_flow(&given.lower);
-        Ok(Self { graph, costs, source, sink, value, ceiling, largest_cost: largest_cost as i64, given, demand })
+        let (largest_cost, has_negative_cost) = (largest_cost as i64, extremes.iter().any(|&(least, _)| least < 0));
+        Ok(Self { graph, costs, source, sink, value, ceiling, largest_cost, has_negative_cost, given, demand })
     }
 }
 

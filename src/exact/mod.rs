@@ -1,0 +1,20 @@
+//! Exact search: branch and bound on a reduced basis of cycles, on a small part of the network.
+//!
+//! [`Proof`] runs the [`Engine`] on all that a target leaves free. The search's operators run it on less.
+
+mod cycles;
+mod detours;
+mod dive;
+mod engine;
+mod lattice;
+mod model;
+mod part;
+mod proof;
+mod safety;
+mod tableau;
+
+pub use cycles::{Forest, fundamental_cycles};
+pub use detours::detours;
+pub use engine::Engine;
+pub use part::{Free, Part};
+pub use proof::Proof;

@@ -1,0 +1,104 @@
+//! The inverse of the working basis: a square matrix with a row for each tight scenario and a column for the
+//! level and for each basic cycle. It grows, shrinks and changes by rank-one updates.
+
+use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, fill, scale, zeros};
+
+/// Row j belongs to the basis's column j.
+pub struct Inverse {
+    rows: Matrix,
+    size: usize,
+}
+
+impl Inverse {
+    /// By Gauss-Jordan elimination; `None` if the basis, `entry(row, column)`, is singular.
+    #[inline(always)]
+    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
+        let mut basis = Matrix::new(size, size);
+        let mut rows = Matrix::new(size, size);
+        for i in 0..size {
+            fill(basis.row_mut(i), (0..size).map(|j| entry(i, j)));
+            *at_mut(rows.row_mut(i), i) = 1.0;
+        }
+        for j in 0..size {
+            let magnitude = |i: &usize| at(basis.row(*i), j).abs();
+            let best = (j..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))?;
+            let pivot = Some(at(basis.row(best), j)).filter(|pivot| pivot.is_normal())?;
+            for matrix in [&mut basis, &mut rows] {
+                matrix.swap_rows(j, best);
+                scale(matrix.row_mut(j), 1.0 / pivot);
+            }
+            for i in (0..size).filter(|&i| i != j) {
+                let factor = -at(basis.row(i), j);
+                basis.add_row(i, factor, j);
+                rows.add_row(i, factor, j);
+            }
+        }
+        Some(Self { rows, size })
+    }
+
+    /// The combination of the basis's columns that gives `column`.
+    #[inline(always)]
+    pub fn solve(&self, column: impl Iterator<Item = f64>, combination: &mut Vec<f64>) {
+        let mut padded = zeros(self.size);
+        fill(&mut padded, column);
+        combination.clear();
+        for row in self.rows.rows() {
+            combination.push(dot(row, &padded));
+        }
+    }
+
+    /// The combination of the basis's rows that gives `row`.
+    #[inline(always)]
+    pub fn solve_transposed(&self, row: impl Iterator<Item = f64>) -> Vec<Block> {
+        let mut combination = zeros(self.size);
+        for (factor, from) in row.zip(self.rows.rows()) {
+            if factor != 0.0 {
+                add_scaled(&mut combination, factor, from);
+            }
+        }
+        combination
+    }
+
+    /// Replaces `column` by the one whose [`Self::solve`] is `combination`.
+    #[inline(always)]
+    pub fn replace(&mut self, column: usize, combination: &[f64]) {
+        scale(self.rows.row_mut(column), 1.0 / combination[column]);
+        for (j, &factor) in combination.iter().enumerate() {
+            if j != column && factor != 0.0 {
+                self.rows.add_row(j, -factor, column);
+            }
+        }
+    }
+
+    /// Follows the basis when `factor` times column `from` is taken from column `to`.
+    #[inline(always)]
+    pub fn subtract(&mut self, to: usize, factor: f64, from: usize) {
+        self.rows.add_row(from, factor, to);
+    }
+
+    /// Adds `row` to the basis, with a unit column of its own.
+    #[inline(always)]
+    pub fn grow(&mut self, row: impl Iterator<Item = f64>) {
+        if self.size == self.rows.width() * LANES {
+            let mut wider = Matrix::new(0, self.size + 1);
+            self.rows.rows().for_each(|row| wider.push()[..row.len()].copy_from_slice(row));
+            self.rows = wider;
+        }
+        let combination = self.solve_transposed(row);
+        let last = self.rows.push();
+        add_scaled(last, -1.0, &combination);
+        *at_mut(last, self.size) = 1.0;
+        self.size += 1;
+    }
+
+    /// Removes `row` and its unit `column` from the basis. The last row and column take their places.
+    #[inline(always)]
+    pub fn shrink(&mut self, row: usize, column: usize) {
+        self.size -= 1;
+        self.rows.swap_remove(column);
+        for entries in self.rows.rows_mut() {
+            *at_mut(entries, row) = at(entries, self.size);
+            *at_mut(entries, self.size) = 0.0;
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The LP relaxation: a certified lower bound, the scenario weights behind it, and a flow rounded from its optimum.
+//!
+//! The simplex sees a pool of cheap arcs and a working set of scenarios. Each round optimises over those, then looks
+//! at everything once: that yields a bound, and the arcs and scenarios for the next round.
+
+mod certificate;
+mod inverse;
+mod point;
+mod pricing;
+mod rounding;
+mod simplex;
+
+pub use certificate::{Certificate, Multipliers, weighted_costs};
+
+use crate::Error;
+use crate::classic::min_cost_flow;
+use crate::network::vector::{dot, entries};
+use crate::network::{MAX_TOTAL, Network, Objective, Progress, Score, Solution};
+use point::Point;
+use rounding::Fractional;
+use simplex::Simplex;
+
+/// The size of the first working set, beyond the scenarios that CVaR's tail needs.
+const FIRST_SCENARIOS: usize = 256;
+
+pub struct Relaxation {
+    pub certificate: Certificate,
+    /// A whole flow next to the LP's.
+    pub rounded: Solution,
+    pub work: u64,
+}
+
+/// Offers its flows and bounds to `progress`, and ends early once `enough` says so. `None` if stopped before a flow.
+pub fn relax(
+    network: &Network,
+    objective: &Objective,
+    progress: &mut Progress,
+    enough: impl Fn(&Progress) -> bool,
+) -> Result<Option<Relaxation>, Error> {
+    let Some((mut relaxation, point)) = start(network, objective, progress)? else { return Ok(None) };
+    let done = |progress: &Progress| progress.monitor.stopped() || enough(progress);
+    if done(progress) {
+        return Ok(Some(relaxation));
+    }
+    let graph = &network.graph;
+    let fractional = Fractional { whole: relaxation.rounded.flow.clone(), fractions: Vec::new() };
+    let values = fractional.values(network, objective).0;
+    let mut simplex = restart(network, objective, &[], &values, point, Vec::new());
+    let mut pool = choose_pool(network, &simplex.point, &relaxation.certificate.reduced);
+    // Far more than any network has needed. It ends a run that rounding noise keeps going.
+    let mut pivots_left = 1000 + 100 * (graph.vertices() + network.scenarios()) + 10 * graph.arcs();
+    loop {
+        let clock = std::time::Instant::now();
+        simplex.pricing.set_pool(network, &simplex.scenarios, &pool);
+        let before = simplex.pivots;
+        let optimal = simplex.optimize(pivots_left, progress.monitor);
+        let t1 = clock.elapsed();
+        let pivots = simplex.pivots - before;
+        pivots_left = pivots_left.saturating_sub(pivots + 100);
+
+        let fractional = fractional_flow(network, &simplex);
+        let (values, level) = fractional.values(network, objective);
+        let certificate = certify(network, objective, &simplex, &relaxation.rounded);
+        let weights = certificate.multipliers.weights(objective);
+        progress.raise(objective.round_up(certificate.bound));
+        if let Some(rounded) = fractional.round(network, objective, &weights) {
+            progress.offer(&rounded);
+            relaxation.rounded = rounded;
+        }
+        relaxation.work += std::mem::take(&mut simplex.work) + (graph.arcs() * (20 + network.scenarios())) as u64;
+
+        let whole_pool = pool.len() == graph.arcs();
+        let noise = 1e-9 * dot(&simplex.weights, &simplex.weights).max(1.0) * objective.scales[simplex.scenarios[0]];
+        let directions = &simplex.point.directions;
+        let gains = |(&reduced, &direction): (&f64, &i8)| reduced * f64::from(direction) < -noise;
+        let priced_out = whole_pool || pivots == 0 || !certificate.reduced.iter().zip(directions).any(gains);
+        pool = choose_pool(network, &simplex.point, &certificate.reduced);
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "round piv {pivots} opt {optimal} K {} k {} bound {} best {} t {t1:?} {:?} work {}",
+                simplex.scenarios.len(),
+                simplex.free_arcs().len(),
+                certificate.bound.to_f64(),
+                progress.best().unwrap().score.to_f64(),
+                clock.elapsed(),
+                relaxation.work
+            );
+        }
+        if certificate.bound >= relaxation.certificate.bound {
+            relaxation.certificate = certificate;
+        }
+        let complete = covers(objective, &simplex.scenarios, &values, level);
+        if done(progress) || pivots_left == 0 || (optimal && priced_out && complete) {
+            return Ok(Some(relaxation));
+        }
+        if !(optimal && complete) {
+            let loose = simplex.free_arcs();
+            simplex = restart(network, objective, &simplex.scenarios, &values, simplex.point, loose);
+        }
+    }
+}
+
+/// The cheapest flow under the mean costs, with its bound.
+fn start(
+    network: &Network,
+    objective: &Objective,
+    progress: &mut Progress,
+) -> Result<Option<(Relaxation, Point)>, Error> {
+    let graph = &network.graph;
+    let mean: Vec<f64> = objective.caps.iter().map(|cap| cap.min(1.0)).collect();
+    let multipliers = Multipliers::new(objective, &mean);
+    let weighted = weighted_costs(&network.costs, graph.arcs(), &multipliers.shares());
+    // Where the caps leave no choice this flow is the answer, so it is worth every digit.
+    let wanted = if mean.iter().sum::<f64>() < 1.0 + 1e-9 { 2f64.powi(44) } else { mean.len().min(64) as f64 };
+    let limit = (MAX_TOTAL / 2 / (graph.vertices() as i64 + 1) / network.largest_cost.max(1)) as f64;
+    let scale = wanted.min(limit).max(0.5);
+    let costs: Vec<i64> = weighted.iter().map(|cost| (cost * scale + 0.5f64.copysign(*cost)) as i64).collect();
+    let Some(optimum) = min_cost_flow(network, &costs, progress.monitor)? else { return Ok(None) };
+
+    let point = Point::new(graph, &optimum.flow, optimum.tree);
+    let rounded = Solution::new(optimum.flow, &network.costs, objective);
+    let origin = optimum.potentials[network.source];
+    let potentials: Vec<f64> =
+        optimum.potentials.iter().map(|&potential| (potential - origin) as f64 / scale).collect();
+    let certificate = Certificate::new(network, objective, multipliers, weighted, &potentials, &rounded);
+    progress.raise(objective.round_up(certificate.bound));
+    progress.offer(&rounded);
+    let work = (graph.arcs() * (200 + network.scenarios())) as u64;
+    Ok(Some((Relaxation { certificate, rounded, work }, point)))
+}
+
+/// A simplex on the `kept` scenarios and the worst of the others.
+fn restart<'a>(
+    network: &'a Network,
+    objective: &Objective,
+    kept: &[usize],
+    values: &[f64],
+    point: Point,
+    loose: Vec<usize>,
+) -> Simplex<'a> {
+    let mut order: Vec<usize> = (0..values.len()).filter(|&s| objective.caps[s] > 0.0).collect();
+    order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    let mut chosen = vec![false; values.len()];
+    kept.iter().for_each(|&s| chosen[s] = true);
+    let tail = objective.tail(|s| values[s]);
+    tail.iter().for_each(|&(s, _)| chosen[s] = true);
+    let others: Vec<usize> = order.iter().copied().filter(|&s| !chosen[s]).collect();
+    let more = (FIRST_SCENARIOS - 1).max(kept.len() / 2).max(tail.len() / 4);
+    others.iter().take(if others.len() < 3 * more / 2 { others.len() } else { more }).for_each(|&s| chosen[s] = true);
+    order.retain(|&s| chosen[s]);
+    let values: Vec<f64> = order.iter().map(|&s| values[s]).collect();
+    Simplex::new(network, objective, order, &values, point, loose)
+}
+
+/// Whether the working set holds every scenario that counts towards the score of a flow with these values.
+fn covers(objective: &Objective, scenarios: &[usize], values: &[f64], level: Score) -> bool {
+    let mut lead = vec![0.0; values.len()];
+    scenarios.iter().for_each(|&s| lead[s] = 1e-6 * objective.scales[s] + 1e-14 * level.to_f64().abs());
+    objective.tail(|s| values[s] + lead[s]).iter().all(|&(s, _)| lead[s] > 0.0)
+}
+
+/// The arcs nearest to entering the basis, and those in it.
+fn choose_pool(network: &Network, point: &Point, reduced: &[f64]) -> Vec<usize> {
+    let size = 1000 + knob("POOL", 3.0) as usize * network.graph.vertices();
+    if reduced.len() <= 2 * size {
+        return (0..reduced.len()).collect();
+    }
+    let loss = |arc: usize| match point.directions[arc] {
+        0 if network.graph.capacities[arc] == 0 => f64::MAX,
+        direction => reduced[arc] * f64::from(direction),
+    };
+    let mut losses: Vec<f64> = (0..reduced.len()).map(loss).collect();
+    let threshold = *losses.select_nth_unstable_by(size, f64::total_cmp).1;
+    let mut ties = size;
+    let wanted = |&arc: &usize| {
+        let tie = loss(arc) == threshold && ties > 0;
+        ties -= usize::from(tie);
+        tie || loss(arc) < threshold
+    };
+    (0..reduced.len()).filter(wanted).collect()
+}
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
+
+fn fractional_flow(network: &Network, simplex: &Simplex) -> Fractional {
+    let mut fractions = Vec::new();
+    let whole = |arc: usize| {
+        let (whole, fraction) = simplex.point.flow(&network.graph, arc);
+        if fraction != 0.0 {
+            fractions.push((arc, fraction));
+        }
+        whole
+    };
+    let whole = (0..network.graph.arcs()).map(whole).collect();
+    Fractional { whole, fractions }
+}
+
+fn certify(network: &Network, objective: &Objective, simplex: &Simplex, feasible: &Solution) -> Certificate {
+    let mut weights = vec![0.0; network.scenarios()];
+    simplex.scenarios.iter().zip(entries(&simplex.weights)).for_each(|(&s, weight)| weights[s] = weight);
+    let multipliers = Multipliers::new(objective, &weights);
+    let shares = multipliers.shares();
+    let potentials = simplex.pricing.potentials(simplex.scenarios.iter().map(|&s| shares[s]), network.source);
+    let weighted = weighted_costs(&network.costs, network.graph.arcs(), &shares);
+    Certificate::new(network, objective, multipliers, weighted, &potentials, feasible)
+}

@@ -1,0 +1,350 @@
+//! A primal network simplex with a side row for each scenario of a working set.
+//!
+//! It minimises level + Σ cap × max(0, value − level) over the scenarios; with infinite caps, the largest value.
+//! The basis is a spanning tree, the level, and one cycle for each *tight* scenario (value = level) but the first.
+//! The duals of the tight rows are the scenario weights.
+
+use super::inverse::Inverse;
+use super::point::{PERTURBATION, Point};
+use super::pricing::Pricing;
+use crate::network::vector::{Block, add_scaled, at, at_mut, dot, entries, fill, zeros};
+use crate::network::{Monitor, Network, Objective, Step};
+
+/// A rate below this share of the terms that it sums is rounding noise.
+const NOISE: f64 = 1e-9;
+/// A weight this near to 0 or to its cap is taken to be there.
+const WEIGHT_NOISE: f64 = 1e-11;
+
+/// Where a scenario's value lies relative to the level.
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Below,
+    Tight,
+    Above,
+}
+
+/// A cycle, or the level, which has no steps.
+#[derive(Default)]
+struct Column {
+    steps: Vec<Step>,
+    /// What one unit adds to each scenario's value − level.
+    values: Vec<Block>,
+    size: f64,
+}
+
+enum Entering {
+    Arc(Step),
+    /// A position among the tight scenarios, and the side to which it goes.
+    Scenario(usize, Side),
+}
+
+enum Leaving {
+    Arc(Step),
+    Scenario(usize),
+}
+
+pub struct Simplex<'a> {
+    network: &'a Network,
+    /// The working set. Every other index of a scenario here is a position in it.
+    pub scenarios: Vec<usize>,
+    caps: Vec<f64>,
+    scales: Vec<Block>,
+    pub point: Point,
+    pub pricing: Pricing,
+    columns: Vec<Column>,
+    inverse: Inverse,
+    tight: Vec<usize>,
+    sides: Vec<Side>,
+    /// Value − level.
+    excess: Vec<Block>,
+    pub weights: Vec<Block>,
+    /// Arcs between their bounds that are not yet in the basis.
+    loose: Vec<usize>,
+    since_inversion: usize,
+    pub pivots: usize,
+    pub work: u64,
+}
+
+impl<'a> Simplex<'a> {
+    /// Starts at `point`, where the `scenarios` have these `values` (less any constant), worst first.
+    pub fn new(
+        network: &'a Network,
+        objective: &Objective,
+        scenarios: Vec<usize>,
+        values: &[f64],
+        mut point: Point,
+        loose: Vec<usize>,
+    ) -> Self {
+        let count = scenarios.len();
+        let caps: Vec<f64> = scenarios.iter().map(|&s| objective.caps[s]).collect();
+        let mut left = 1.0;
+        let boundary = caps.iter().position(|cap| {
+            left -= cap;
+            left <= 0.0
+        });
+        let boundary = boundary.unwrap_or(count - 1);
+        let sides = (0..count).map(|s| [Side::Above, Side::Tight, Side::Below][(s.cmp(&boundary) as i8 + 1) as usize]);
+
+        // Values are measured in the unit of the first scenario's costs.
+        let unit = objective.scales[scenarios[0]];
+        let (mut scales, mut excess, mut level) = (zeros(count), zeros(count), zeros(count));
+        fill(&mut scales, scenarios.iter().map(|&s| objective.scales[s] / unit));
+        let mut nudge = |s: usize| f64::from(boundary.cmp(&s) as i8) * PERTURBATION * (1.0 + point.rng.f64());
+        fill(&mut excess, (0..count).map(|s| (values[s] - values[boundary]) / unit + nudge(s)));
+        fill(&mut level, vec![-1.0; count]);
+        Self {
+            network,
+            pricing: Pricing::new(network, &scenarios, &point.tree),
+            scenarios,
+            caps,
+            scales,
+            point,
+            columns: vec![Column { steps: Vec::new(), values: level, size: 1.0 }],
+            inverse: Inverse::of(1, |_, _| -1.0).expect("-1 has an inverse"),
+            tight: vec![boundary],
+            sides: sides.collect(),
+            excess,
+            weights: zeros(count),
+            loose,
+            since_inversion: 0,
+            pivots: 0,
+            work: 0,
+        }
+    }
+
+    /// Pivots until no arc of the pool gains, and says so; or until stopped, out of pivots, or numerically lost.
+    pub fn optimize(&mut self, pivots: usize, monitor: &Monitor) -> bool {
+        optimize(self, pivots, monitor)
+    }
+
+    /// The arcs outside the tree that may lie between their bounds.
+    pub fn free_arcs(&self) -> Vec<usize> {
+        self.columns[1..].iter().map(|column| column.steps[0].arc()).chain(self.loose.iter().copied()).collect()
+    }
+
+    /// What the weights make of a unit of each scenario's cost.
+    #[inline(always)]
+    pub fn multipliers(&self) -> Vec<Block> {
+        self.weights.iter().zip(&self.scales).map(|(weight, scale)| weight.zip(*scale, |a, b| a * b)).collect()
+    }
+
+    #[inline(always)]
+    fn update_weights(&mut self) {
+        self.weights.fill(Block::default());
+        let mut capped = false;
+        for s in (0..self.sides.len()).filter(|&s| self.sides[s] == Side::Above) {
+            *at_mut(&mut self.weights, s) = self.caps[s];
+            capped = true;
+        }
+        let mut costs = vec![0.0; if capped { self.columns.len() } else { 1 }];
+        for (cost, column) in costs.iter_mut().zip(&self.columns) {
+            *cost = dot(&self.weights, &column.values);
+        }
+        costs[0] += 1.0;
+        let duals = self.inverse.solve_transposed(costs.into_iter());
+        for (i, &s) in self.tight.iter().enumerate() {
+            *at_mut(&mut self.weights, s) = if at(&duals, i).abs() < 1e-15 { 0.0 } else { -at(&duals, i) };
+        }
+    }
+
+    #[inline(always)]
+    fn choose_entering(&mut self) -> Option<Entering> {
+        let (mut worst, mut scenario) = (WEIGHT_NOISE, None);
+        for (i, &s) in self.tight.iter().enumerate() {
+            let weight = at(&self.weights, s);
+            for (violation, side) in [(-weight, Side::Below), (weight - self.caps[s], Side::Above)] {
+                if violation > worst {
+                    (worst, scenario) = (violation, Some(Entering::Scenario(i, side)));
+                }
+            }
+        }
+        if scenario.is_some() {
+            return scenario;
+        }
+        let multipliers = self.multipliers();
+        if let Some(arc) = self.loose.pop() {
+            let cost = dot(&multipliers, &self.pricing.cycle_costs(self.network, &self.scenarios, arc));
+            return Some(Entering::Arc(Step::new(arc, cost < 0.0)));
+        }
+        let (step, _) = self.pricing.best(&multipliers, &self.point.directions, &mut self.work)?;
+        Some(Entering::Arc(step))
+    }
+
+    /// Sets `column` to the cycle that `arc` closes in the tree.
+    #[inline(always)]
+    fn trace(&self, arc: usize, column: &mut Column) {
+        self.point.cycle(&self.network.graph, arc, &mut column.steps);
+        column.values = self.pricing.cycle_costs(self.network, &self.scenarios, arc);
+        let mut size = Block::default();
+        for (value, scale) in column.values.iter_mut().zip(&self.scales) {
+            *value = value.zip(*scale, |a, b| a * b);
+            size = size.zip(*value, |size, value| if value.abs() > size { value.abs() } else { size });
+        }
+        column.size = size.0.into_iter().fold(0.0, f64::max);
+    }
+
+    /// Fills in the entering column, and returns the sign in which it moves.
+    #[inline(always)]
+    fn load(&self, entering: &Entering, column: &mut Column) -> f64 {
+        match *entering {
+            Entering::Arc(step) => {
+                self.trace(step.arc(), column);
+                step.sign() as f64
+            }
+            Entering::Scenario(i, side) => {
+                *column = Column { steps: Vec::new(), values: zeros(self.sides.len()), size: 1.0 };
+                *at_mut(&mut column.values, self.tight[i]) = 1.0;
+                if side == Side::Below { 1.0 } else { -1.0 }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn express(&self, column: &Column, combination: &mut Vec<f64>) {
+        self.inverse.solve(self.tight.iter().map(|&s| at(&column.values, s)), combination);
+    }
+
+    /// Moves along `column`, with the basic columns keeping the tight scenarios tight, until something blocks.
+    #[inline(always)]
+    fn advance(&mut self, entering: &Entering, column: &Column, sign: f64, combination: &[f64]) -> Option<Leaving> {
+        let mut rates = zeros(self.sides.len());
+        let (mut terms, mut fastest) = (0.0, 0.0);
+        if let Entering::Arc(_) = entering {
+            add_scaled(&mut rates, sign, &column.values);
+            self.point.aim(&column.steps, sign);
+            (terms, fastest) = (column.size, 1.0);
+        }
+        for (basic, &share) in self.columns.iter().zip(combination).filter(|(_, share)| **share != 0.0) {
+            add_scaled(&mut rates, -sign * share, &basic.values);
+            self.point.aim(&basic.steps, -sign * share);
+            terms += share.abs() * basic.size;
+            fastest = if basic.steps.is_empty() { fastest } else { share.abs().max(fastest) };
+            self.work += (3 * basic.steps.len() + 6 * rates.len()) as u64;
+        }
+
+        let (mut leaving, mut length) = match self.point.bottleneck(NOISE * fastest) {
+            Some((step, length)) => (Some(Leaving::Arc(step)), length),
+            None => (None, f64::MAX),
+        };
+        for (s, (&side, rate)) in self.sides.iter().zip(entries(&rates)).enumerate() {
+            let toward = [1.0, 0.0, -1.0][side as usize];
+            let (distance, speed) = (-toward * at(&self.excess, s), toward * rate);
+            if distance < length * speed && speed > 1e-3 * NOISE * terms {
+                (leaving, length) = (Some(Leaving::Scenario(s)), (distance / speed).max(0.0));
+            }
+        }
+        length = if leaving.is_some() { length } else { 0.0 };
+        self.point.advance(length);
+        add_scaled(&mut self.excess, length, &rates);
+        leaving
+    }
+
+    /// Swaps `arc`, which lies outside the tree, with the tree arc `leaving` on its cycle.
+    #[inline(always)]
+    fn swap_into_tree(&mut self, arc: usize, leaving: usize) {
+        let (graph, tree) = (&self.network.graph, &self.point.tree);
+        let top = match leaving.checked_sub(graph.arcs()) {
+            Some(vertex) => vertex,
+            None if tree.arc(graph.tail(leaving)) == leaving => graph.tail(leaving),
+            None => graph.head(leaving),
+        };
+        let mut above_tail = graph.tail(arc);
+        while tree.size(above_tail) < tree.size(top) {
+            above_tail = tree.parent(above_tail);
+        }
+        let step = Step::new(arc, above_tail == top);
+        let costs = self.pricing.cycle_costs(self.network, &self.scenarios, arc);
+        self.work += (tree.size(top).min(tree.root() - tree.size(top)) * (3 + 2 * costs.len())) as u64;
+        self.pricing.shift(tree, top, -step.sign() as f64, &costs);
+        self.point.tree.exchange(arc, graph.from(step), graph.to(step), step.is_forward(), top);
+    }
+
+    /// Makes `arc` the own arc of a basic column, if some basic cycle has it, and returns that column.
+    #[inline(always)]
+    fn isolate(&mut self, arc: usize) -> Option<usize> {
+        let mut sharing = Vec::new();
+        for (j, column) in self.columns.iter().enumerate() {
+            let sign: i32 = column.steps.iter().map(|s| if s.arc() == arc { s.sign() as i32 } else { 0 }).sum();
+            if sign != 0 {
+                sharing.push((j, f64::from(sign)));
+            }
+        }
+        let &(chosen, chosen_sign) = sharing.iter().min_by_key(|(j, _)| self.columns[*j].steps.len())?;
+        let own = self.columns[chosen].steps[0].arc();
+        if own != arc {
+            self.swap_into_tree(own, arc);
+            for &(j, sign) in sharing.iter().filter(|(j, _)| *j != chosen) {
+                self.inverse.subtract(j, sign * chosen_sign, chosen);
+                let mut column = std::mem::take(&mut self.columns[j]);
+                self.trace(column.steps[0].arc(), &mut column);
+                self.columns[j] = column;
+            }
+        }
+        Some(chosen)
+    }
+
+    #[inline(always)]
+    fn pivot(&mut self, entering: &Entering, column: &mut Column, combination: &mut Vec<f64>) -> Option<()> {
+        let sign = self.load(entering, column);
+        self.express(column, combination);
+        let leaving = self.advance(entering, column, sign, combination)?;
+        if let Entering::Arc(step) = entering {
+            self.point.release(step.arc());
+        }
+        let replaced = match leaving {
+            Leaving::Scenario(s) => {
+                self.inverse.grow(self.columns.iter().map(|basic| at(&basic.values, s)));
+                self.columns.push(Column::default());
+                self.tight.push(s);
+                self.sides[s] = Side::Tight;
+                self.columns.len() - 1
+            }
+            Leaving::Arc(step) => {
+                self.point.block(&self.network.graph, step);
+                let Some(j) = self.isolate(step.arc()) else {
+                    // An ordinary network pivot: the working basis stays as it is.
+                    if column.steps[0].arc() != step.arc() {
+                        self.swap_into_tree(column.steps[0].arc(), step.arc());
+                    }
+                    return Some(());
+                };
+                self.load(entering, column);
+                j
+            }
+        };
+        self.express(column, combination);
+        combination[replaced].is_normal().then(|| self.inverse.replace(replaced, combination))?;
+        std::mem::swap(&mut self.columns[replaced], column);
+        if let Entering::Scenario(i, side) = *entering {
+            self.inverse.shrink(i, replaced);
+            self.columns.swap_remove(replaced);
+            self.sides[self.tight.swap_remove(i)] = side;
+        }
+        self.since_inversion += 1;
+        if self.since_inversion > 100 + 8 * self.tight.len() {
+            self.inverse = Inverse::of(self.tight.len(), |i, j| at(&self.columns[j].values, self.tight[i]))?;
+            self.since_inversion = 0;
+        }
+        self.update_weights();
+        Some(())
+    }
+}
+
+vectorized! {
+    fn optimize(simplex: &mut Simplex, pivots: usize, monitor: &Monitor) -> bool {
+        let (mut column, mut combination) = (Column::default(), Vec::new());
+        simplex.update_weights();
+        for count in 0..pivots {
+            if count % 16 == 15 && monitor.stopped() {
+                break;
+            }
+            let Some(entering) = simplex.choose_entering() else { return true };
+            simplex.pivots += 1;
+            simplex.work += 500;
+            if simplex.pivot(&entering, &mut column, &mut combination).is_none() {
+                break;
+            }
+        }
+        false
+    }
+}

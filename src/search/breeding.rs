@@ -1,0 +1,141 @@
+//! The default method's starts and operators, for the paper's evolutionary loop.
+//!
+//! The crossover solves exactly the part on which two parents differ. A mutation is a tabu search, or solves exactly
+//! a part around the parent. Those parts grow while the engine finishes them and shrink while it does not.
+
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+
+use fastrand::Rng;
+
+use super::kernel::Kernel;
+use super::tabu::tabu_search;
+use crate::exact::Engine;
+use crate::heuristics::{Operators, Parameters, Population};
+use crate::network::{Monitor, Network, Objective, Progress, Score, Solution};
+use crate::relaxation::{Relaxation, knob};
+
+pub struct Breeding<'a> {
+    rounded: &'a Solution,
+    operators: Recombination<'a>,
+    parameters: Parameters,
+    population: Population,
+    rng: Rng,
+}
+
+struct Recombination<'a> {
+    kernel: Kernel,
+    objective: &'a Objective,
+    monitor: &'a Monitor,
+    weights: Vec<f64>,
+    bound: Score,
+    /// The work that one operator may do.
+    budget: u64,
+    /// The size of the parts that are solved exactly.
+    cycles: f64,
+    /// Sums, so that the order in which threads add to them does not matter.
+    work: AtomicU64,
+    finished_less_unfinished: AtomicI64,
+    tabu_share: f64,
+    tabu_cycles: usize,
+}
+
+impl<'a> Breeding<'a> {
+    pub fn new(
+        network: &Network,
+        objective: &'a Objective,
+        relaxation: &'a Relaxation,
+        detours: &[f64],
+        seed: u64,
+        progress: &Progress<'a>,
+    ) -> Self {
+        let rounded = &relaxation.rounded;
+        let best = progress.best().unwrap_or(rounded);
+        let kernel = Kernel::new(network, relaxation, detours, best);
+        let starts = [kernel.part.start.clone(), kernel.part.project(rounded, best)];
+        let parameters = Parameters {
+            population_size: knob("POP", 8.0) as usize,
+            offspring: 4,
+            similarity_threshold: 0.0,
+            mutation_threshold: 100.0,
+            ..Parameters::default()
+        };
+        let operators = Recombination {
+            kernel,
+            objective,
+            monitor: progress.monitor,
+            weights: relaxation.certificate.multipliers.weights(objective),
+            bound: relaxation.certificate.bound,
+            budget: 0,
+            cycles: 30.0,
+            work: (10 * detours.len() as u64).into(),
+            finished_less_unfinished: 0.into(),
+            tabu_share: knob("TABU", 0.5),
+            tabu_cycles: knob("TCYC", 100.0) as usize,
+        };
+        let population = Population::new(starts.iter().cycle().take(parameters.population_size).cloned().collect());
+        Self { rounded, operators, parameters, population, rng: Rng::with_seed(seed) }
+    }
+
+    /// In about nanoseconds.
+    pub fn work(&self) -> u64 {
+        self.operators.work.load(Relaxed)
+    }
+
+    /// Breeds one generation.
+    pub fn step(&mut self, progress: &mut Progress) {
+        let operators = &mut self.operators;
+        let shortest = 20 * (operators.kernel.part.graph.arcs() * operators.weights.len().min(300)) as u64;
+        operators.budget =
+            (operators.work.load(Relaxed) / knob("BSHARE", 100.0) as u64).max(shortest).min(knob("BMAX", 3e7) as u64);
+        if self.population.generation(operators, &self.parameters, &mut self.rng) {
+            progress.offer(&operators.kernel.part.lift(self.rounded, self.population.best()));
+        }
+        let balance = std::mem::take(operators.finished_less_unfinished.get_mut());
+        operators.cycles = (operators.cycles * 1.03f64.powi(balance as i32)).clamp(4.0, 400.0);
+        if std::env::var("TRACE2").is_ok() {
+            eprintln!(
+                "gen work {} cycles {:.0} {:?}",
+                operators.work.load(Relaxed),
+                operators.cycles,
+                self.population.members().iter().map(|m| m.score.above(operators.bound) as i64).collect::<Vec<_>>()
+            );
+        }
+    }
+}
+
+impl Recombination<'_> {
+    /// The best flow that the engine finds in the neighbourhood of `base`, or else `base`.
+    fn solve_around(&self, base: &Solution, other: &Solution, rng: &mut Rng) -> Solution {
+        let part = self.kernel.neighbourhood(base, other, self.cycles as usize, rng);
+        self.work.fetch_add(100 * self.kernel.part.graph.arcs() as u64 + 10_000, Relaxed);
+        let Some(mut engine) = Engine::new(part, self.objective, self.objective.just_below(base.score)) else {
+            return base.clone();
+        };
+        let found = engine.dive(self.budget, self.monitor);
+        self.work.fetch_add(engine.work, Relaxed);
+        self.finished_less_unfinished.fetch_add(if engine.is_done() { 1 } else { -1 }, Relaxed);
+        found.map_or_else(|| base.clone(), |found| engine.part().lift(base, &found))
+    }
+}
+
+impl Operators for Recombination<'_> {
+    fn crossover(&self, first: &Solution, second: &Solution, rng: &mut Rng) -> Solution {
+        let (base, other) = if first.score <= second.score { (first, second) } else { (second, first) };
+        if knob("XTABU", 0.0) > 0.0 {
+            return self.mutate(base, rng);
+        }
+        self.solve_around(base, if base.flow == other.flow { &self.kernel.part.start } else { other }, rng)
+    }
+
+    fn mutate(&self, parent: &Solution, rng: &mut Rng) -> Solution {
+        if rng.f64() >= self.tabu_share {
+            return self.solve_around(parent, &self.kernel.part.start, rng);
+        }
+        let effective = self.weights.iter().filter(|&&weight| weight > 0.0).count();
+        let part = self.kernel.neighbourhood(parent, &self.kernel.part.start, self.tabu_cycles + effective, rng);
+        let (found, work) =
+            tabu_search(&part, self.objective, (&self.weights, self.bound), self.budget, self.monitor, rng);
+        self.work.fetch_add(work + 100 * self.kernel.part.graph.arcs() as u64 + 10_000, Relaxed);
+        part.lift(parent, &found)
+    }
+}
