@@ -30,7 +30,7 @@ _NOT_WESTERN: Final = re.compile(
     rb"[\xc0-\xff]{3}|[\xa1-\xa9\xab-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\x81\x8d\x8f\x90\x9d]"
     rb"|[A-Za-z][\xa3\xa5\xaf\xb1\xb3\xb9\xbe\xbf][A-Za-z]|[\xa3\xa5\xaf][A-Za-z\xc0-\xff]"
 )
-_KEPT_UNCOUNTED: Final = 1 << 27
+_KEPT_UNCOUNTED: Final = 1 << 26
 
 
 @contextmanager
@@ -65,17 +65,17 @@ def load(path: Path) -> bytes:
 def _gunzip(data: bytes) -> bytes:
     """The size that a gzip file states may be false, so a large one is measured before it is kept."""
     try:
-        with gzip.GzipFile(fileobj=BytesIO(data)) as file:
+        with gzip.GzipFile(fileobj=(packed := BytesIO(data))) as file:
             size = 0
             kept = []
             while chunk := file.read(1 << 22):
                 size += len(chunk)
                 if size <= _KEPT_UNCOUNTED:
                     kept.append(chunk)
-                else:
-                    limits.check(
-                        max(size, int.from_bytes(data[-4:], "little")), limits.UNPACKED_BYTES, "bytes unpacked"
-                    )
+                    continue
+                limits.check(int.from_bytes(data[-4:], "little"), limits.UNPACKED_BYTES, "bytes unpacked")
+                projected = size * len(data) // packed.tell()
+                limits.check(projected, limits.UNPACKED_BYTES, "bytes unpacked, at the rate of its start")
         return b"".join(kept) if size <= _KEPT_UNCOUNTED else gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"The gzip file is damaged or cut short: {error}.") from None

@@ -47,8 +47,10 @@ class Table:
 
     def tidy(self, keys: Sequence[str]) -> None:
         """Trim the text, and drop the blank rows, remarks and totals. Any other row must have its `keys`."""
-        self.cells = [trimmed(column) if column.dtype == pl.String else column for column in self.cells]
         columns = [self.roles[key] for key in keys]
+        for column, integers in _plain_integers({c: self.cells[c] for c in columns}).items():
+            self.cells[column] = integers
+        self.cells = [trimmed(column) if column.dtype == pl.String else column for column in self.cells]
         if any(self.cells[column].has_nulls() for column in columns):
             self._drop_remarks(columns)
         if not len(self.rows):
@@ -118,6 +120,14 @@ class Table:
             if (other := seen.setdefault(label.casefold(), label)) != label:
                 self.notes.append(f"{quote(other)} and {quote(label)} are different vertices.")
                 return
+
+
+def _plain_integers(columns: dict[int, pl.Series]) -> dict[int, pl.Series]:
+    """Those of the columns of text that hold nothing but integers without a sign or a leading zero."""
+    texts = pl.DataFrame({str(i): column for i, column in columns.items() if column.dtype == pl.String})
+    plain = (pl.all() >= "1") | (pl.all() == "0")
+    parsed = texts.select(pl.when(plain).then(pl.all().cast(pl.Int64, strict=False)))
+    return {int(column.name): column for column in parsed if not column.has_nulls()}
 
 
 def trimmed(column: pl.Series) -> pl.Series:
