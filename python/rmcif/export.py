@@ -8,6 +8,7 @@ from rmcif.arguments import check_instance
 from rmcif.classic import core_optima
 from rmcif.criteria import Criterion
 from rmcif.instance import Instance
+from rmcif.io.output import check_output, suffix_of, whole_file
 
 
 def export(
@@ -21,7 +22,6 @@ def export(
     from tempfile import TemporaryDirectory
 
     from rmcif.highs.model import Model, check
-    from rmcif.io.output import check_output, suffix_of, whole_file
 
     check_instance(instance)
     goal = Criterion.parse(criterion, alpha)

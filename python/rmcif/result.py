@@ -12,15 +12,17 @@ from rmcif.criteria import Criterion
 from rmcif.instance import Instance
 from rmcif.instance.numbers import Array, Floats, Ints
 from rmcif.instance.vertices import Label
+from rmcif.io import label_column
+from rmcif.io.output import TABLE_SUFFIXES, check_output, suffix_of, whole_file, write_table
 from rmcif.routes import routes
 
 if TYPE_CHECKING:
     from os import PathLike
-    from pathlib import Path
 
     import polars as pl
 
 FORMAT_VERSION = 1
+RESULT_SUFFIXES = (*TABLE_SUFFIXES, ".json")
 
 
 class Milestone(NamedTuple):
@@ -86,8 +88,6 @@ class Result:
         """A row for each arc, in order, with `tail`, `head` and `flow`."""
         import polars as pl
 
-        from rmcif.io import label_column
-
         instance = self._instance
         column = label_column(instance._graph.labels, "vertex")
         return pl.DataFrame(
@@ -98,10 +98,8 @@ class Result:
         """Save `to_frame()` as CSV, TSV, xlsx or Parquet, or everything as JSON. The suffix picks the format."""
         import json
 
-        from rmcif.io.output import suffix_of, whole_file, write_table
-
         instance = self._instance
-        if suffix_of(check_result_path(path, instance)) != ".json":
+        if suffix_of(check_output(path, RESULT_SUFFIXES, instance._files)) != ".json":
             write_table(self.to_frame(), path)
             return
         content = {
@@ -134,29 +132,14 @@ class Result:
         return summary.html(self)
 
 
-def check_result_path(path: str | PathLike[str], instance: Instance) -> Path:
-    from rmcif.io.output import TABLE_SUFFIXES, check_output
-
-    return check_output(path, (*TABLE_SUFFIXES, ".json"), instance._files)
-
-
 def gap_between(objective: float, bound: float) -> float:
     return 0.0 if bound >= objective else (objective - bound) / max(abs(objective), abs(bound))
-
-
-def milestone(
-    instance: Instance, criterion: Criterion, optima: Ints | None, seconds: float, score: float, bound: float | None
-) -> Milestone:
-    """A moment of a run, in the user's numbers."""
-    objective = units.user_objective(instance, criterion, score)
-    if bound is not None:
-        bound = min(objective, units.user_bound(instance, criterion, bound, optima))
-    return Milestone(seconds, objective, bound)
 
 
 def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Outcome, seconds: float) -> Result:
     """The outcome in the user's numbers and names."""
     known = outcome.scenario_optima
+    scores = units.Scores(instance, criterion, known)
     optima = None if known is None else units.user_costs(instance, known)
     if instance._rounding:
         costs = instance.costs @ outcome.flow
@@ -167,10 +150,10 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
     else:
         costs = units.user_costs(instance, outcome.scenario_costs)
         score, worst = criterion.judge(outcome.scenario_costs, known, instance.probabilities) or (None, None)
-        objective = None if score is None else units.user_objective(instance, criterion, score)
+        objective = None if score is None else scores.objective(score)
     bound = gap = None
     if objective is not None and outcome.bound is not None:
-        bound = min(objective, units.user_bound(instance, criterion, outcome.bound, known))
+        bound = scores.bound(outcome.bound, objective)
         gap = 0.0 if outcome.status == "optimal" else gap_between(objective, bound)
     return Result(
         criterion=criterion.name,
@@ -185,7 +168,7 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
         scenario_optima=optima,
         scenario_weights=outcome.scenario_weights,
         flow=outcome.flow,
-        history=[milestone(instance, criterion, known, *moment) for moment in outcome.history],
+        history=[Milestone(when, *scores.pair(value, below)) for when, value, below in outcome.history],
         _instance=instance,
         _alpha=criterion.alpha,
     )

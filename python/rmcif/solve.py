@@ -17,7 +17,7 @@ from rmcif.instance import Instance
 from rmcif.instance.numbers import Ints
 from rmcif.parameters import Parameters
 from rmcif.progress import progress as status_line
-from rmcif.result import Outcome, Result, gap_between, milestone, result_of
+from rmcif.result import Outcome, Result, gap_between, result_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -97,9 +97,10 @@ def solve(
         needed = method in BASELINES or (goal.name == "relative" and instance._rounding)
         if goal.needs_optima and optima is None and needed:
             optima = _core.scenario_optima(instance._core, run)
+        scores = units.Scores(instance, goal, optima)
 
         def observe(seconds: float, score: float, bound: float | None, flow: Ints) -> bool:
-            update = Update(*milestone(instance, goal, optima, seconds, score, bound), flow)
+            update = Update(seconds, *scores.pair(score, bound), flow)
             if progress:
                 show(_status(goal, update))
             answer = callback(update) if callback else None

@@ -22,8 +22,8 @@ MEASURES = {
 }
 _ENDINGS = {
     "optimal": "",
-    "gap": "; reached the gap asked for",
-    "stalled": "; stopped when more work had stopped paying",
+    "gap": "; stopped at its target gap",
+    "stalled": "; stopped when it found nothing better",
     "limit": "; stopped at its limit",
     "interrupted": "; interrupted",
 }

@@ -28,31 +28,39 @@ def user_costs(instance: Instance, costs: Array) -> Array:
     return costs if instance._whole else costs.astype(float) / float(instance._scale)
 
 
-def user_objective(instance: Instance, criterion: Criterion, score: float) -> float:
-    if instance._whole and criterion.is_whole:
-        return score
-    if criterion.name == "relative":
-        return float(score)
-    return score * instance._scale.denominator / instance._scale.numerator
+class Scores:
+    """Turns the core's values of a criterion into the user's."""
 
+    def __init__(self, instance: Instance, criterion: Criterion, optima: Ints | None) -> None:
+        self.instance, self.criterion, self.optima = instance, criterion, optima
+        self.slack = slack(instance)
 
-def user_bound(instance: Instance, criterion: Criterion, bound: float, optima: Ints | None) -> float:
-    """A bound for the user's own costs, from one for the core's."""
-    bound = user_objective(instance, criterion, bound)
-    if not instance._rounding:
-        return bound
-    error = slack(instance)
-    if criterion.name == "relative":
-        assert optima is not None
-        least = float(user_costs(instance, optima).min())
-        return max(0.0, (bound * least - 2 * error) / (least + error))
-    return max(0.0, bound - 2 * error) if criterion.name == "deviation" else bound - error
+    def objective(self, score: float) -> float:
+        if self.instance._whole and self.criterion.is_whole:
+            return score
+        if self.criterion.name == "relative":
+            return float(score)
+        return score * self.instance._scale.denominator / self.instance._scale.numerator
+
+    def bound(self, bound: float, objective: float) -> float:
+        """A bound for the user's own costs, from one for the core's."""
+        bound, slack = self.objective(bound), self.slack
+        if slack and self.criterion.name == "relative":
+            assert self.optima is not None
+            least = float(user_costs(self.instance, self.optima).min())
+            bound = max(0.0, (bound * least - 2 * slack) / (least + slack))
+        elif slack:
+            bound = max(0.0, bound - 2 * slack) if self.criterion.name == "deviation" else bound - slack
+        return min(bound, objective)
+
+    def pair(self, score: float, bound: float | None) -> tuple[float, float | None]:
+        objective = self.objective(score)
+        return objective, None if bound is None else self.bound(bound, objective)
 
 
 def slack(instance: Instance) -> float:
     """The most by which rounding can have moved the cost of an optimal flow."""
-    most = np.maximum(np.abs(instance._core.ceilings), np.abs(instance._lower))
-    return instance._rounding * float(most.sum(dtype=float))
+    return instance._rounding and instance._rounding * instance._core.volume()
 
 
 def given_optima(instance: Instance, given: Any) -> Ints:

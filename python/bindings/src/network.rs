@@ -82,9 +82,11 @@ impl Network {
         Ok(view)
     }
 
-    /// Each arc's capacity, cut down to what an optimal flow can need.
-    #[getter]
-    fn ceilings<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<i64>> {
-        PyArray1::from_vec(py, self.0.to_given(&self.0.graph.capacities))
+    /// Under every criterion, the sizes of some optimal flow's amounts add up to no more than this:
+    /// it is made of at most `ceiling` unit paths and cycles, on top of the lower bounds.
+    fn volume(&self) -> f64 {
+        let network::Network { graph, given, ceiling, .. } = &self.0;
+        let total = |amounts: &[i64]| amounts.iter().map(|amount| amount.abs() as f64).sum::<f64>();
+        total(&given.lower) + total(&graph.capacities).min(*ceiling as f64 * graph.vertices() as f64)
     }
 }

@@ -11,7 +11,7 @@ from rmcif.cli.terminal import progress, report, say
 from rmcif.errors import quote, suggest
 from rmcif.io import read_plan, read_positions
 from rmcif.io.output import check_output
-from rmcif.result import check_result_path
+from rmcif.result import RESULT_SUFFIXES
 
 _SOLVING = ("criterion", "alpha", "method", "time_limit", "gap", "seed", "threads", "scenario_optima")
 
@@ -54,11 +54,12 @@ def solve(
     with progress("Reading", shown):
         instance = options.load(file, keywords)
         start = read_plan(initial, instance) if initial else None
+    inputs = [*instance._files, initial, positions]
     if output:
-        check_result_path(output, instance)
+        check_output(output, RESULT_SUFFIXES, inputs)
     if plot:
         rmcif.plot._check(plot)
-        check_output(plot, inputs=[*instance._files, initial, positions])
+        check_output(plot, inputs=inputs)
     places = read_positions(positions) if positions else None
 
     interrupt = None
