@@ -25,7 +25,7 @@ class Network:
         heads: _Ints,
         lower: _Ints,
         capacities: _Ints,
-        costs: _Ints,
+        costs: _Ints | NDArray[np.int32],
         *,
         supplies: _Ints | None = None,
         surplus: bool = False,

@@ -18,6 +18,17 @@ pub fn array<T: numpy::Element>(py: Python, values: Vec<T>) -> Py<PyArray1<T>> {
     PyArray1::from_vec(py, values).unbind()
 }
 
+/// Scenarios × arcs, with any strides. Taking both widths saves a large copy.
+#[derive(FromPyObject)]
+enum Matrix<'py> {
+    Wide(PyReadonlyArray2<'py, i64>),
+    Narrow(PyReadonlyArray2<'py, i32>),
+}
+
+fn widen<T: Copy + Sync + Into<i64>>(py: Python, costs: ArrayView2<T>) -> Costs {
+    py.detach(|| Costs::from_fn(costs.nrows(), costs.ncols(), |scenario, arc| costs[[scenario, arc]].into()))
+}
+
 #[pyclass(frozen, module = "rmcif._core")]
 pub struct Network(pub network::Network);
 
@@ -36,7 +47,7 @@ impl Network {
         heads: Integers,
         lower: Integers,
         capacities: Integers,
-        costs: PyReadonlyArray2<i64>,
+        costs: Matrix,
         supplies: Option<Integers>,
         surplus: bool,
         source: Option<usize>,
@@ -48,7 +59,10 @@ impl Network {
         let (lower, capacities) = (to_vec(&lower), to_vec(&capacities));
         let arcs = Arcs { vertices, tails: ends(&tails), heads: ends(&heads), lower, capacities };
         let supplies = supplies.as_ref().map(to_vec);
-        let costs = costs.as_array();
+        let costs = match &costs {
+            Matrix::Wide(matrix) => widen(py, matrix.as_array()),
+            Matrix::Narrow(matrix) => widen(py, matrix.as_array()),
+        };
         py.detach(|| {
             let demand = match (supplies, source.zip(sink), flow_value) {
                 (Some(supplies), None, None) => Demand::Supplies { supplies, surplus },
@@ -58,7 +72,6 @@ impl Network {
                 }
                 _ => return Err(input("give a source and a sink, or else supplies")),
             };
-            let costs = Costs::from_fn(costs.nrows(), costs.ncols(), |scenario, arc| costs[[scenario, arc]]);
             network::Network::new(arcs, demand, costs).map(Self).map_err(raise)
         })
     }
