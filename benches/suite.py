@@ -55,7 +55,7 @@ class Suite:
 
 _TINY = "3x2x4"
 MINIATURE = Suite(
-    paper=("I-21",),
+    paper=("I-26",),
     large=(_TINY,),
     hard=(_TINY,),
     against_lp=(_TINY,),

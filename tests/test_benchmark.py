@@ -20,7 +20,7 @@ def networks(monkeypatch):
 
 def test_the_miniature_measures_every_figure_and_resumes(tmp_path):
     def run(*more):
-        command = [sys.executable, "-m", "benches", "--miniature", "--limit", "2", "--results", tmp_path, *more]
+        command = [sys.executable, "-m", "benches", "--miniature", "--limit", "0.5", "--results", tmp_path, *more]
         done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout

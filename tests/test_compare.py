@@ -87,6 +87,27 @@ def test_the_example_has_a_different_winner_under_each_criterion(capsys):
         assert others[column].min() > optimum
 
 
+def test_no_plan_loses_under_its_own_criterion():
+    table = rmcif.compare(rmcif.generate.benchmark("I-03"), method="ls-1")
+    for criterion, column in (
+        ("expected", "mean"),
+        ("cvar", "cvar"),
+        ("absolute", "worst_cost"),
+        ("deviation", "worst_regret"),
+    ):
+        assert table.filter(criterion=criterion)[column][0] == table[column].min()
+
+
+def test_the_docs_report_what_happens_in_los_angeles(shared, monkeypatch):
+    page = (EXAMPLES.parent / "docs" / "choosing.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(shared / "data" / "los-angeles")
+    exec(page.split("```py\n")[1].split("```")[0], names := {})
+    assert names["table"]["status"].to_list() == ["optimal"] * 5
+    for name, *costs, price, _, _ in names["table"].rows():
+        cells = [name, *(f"{cost:,.0f}" for cost in costs), f"{price:.2%}"]
+        assert f"| {' | '.join(cells)} |" in page.replace("**", "")
+
+
 def test_the_command_writes_its_table_and_picture(tmp_path, capsys):
     picture, table = tmp_path / "plans.png", tmp_path / "plans.csv"
     assert main(["compare", *EXAMPLE, "--holdout", "0.5", "--plot", str(picture), "-o", str(table)]) == 0

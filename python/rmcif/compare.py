@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,8 @@ from rmcif.criteria import Criterion
 from rmcif.errors import InputError, quote
 from rmcif.evaluate import evaluate
 from rmcif.instance import Instance
-from rmcif.result import Result
+from rmcif.instance.numbers import Array
+from rmcif.result import Result, gap_between
 from rmcif.solve import solve
 
 if TYPE_CHECKING:
@@ -74,11 +75,7 @@ def comparison(
         criteria = [name for name in _CRITERIA if name != "relative" or optima.min() > 0]
 
     rows, plans = {}, {}
-    for criterion in dict.fromkeys(["expected", *criteria]):
-        known = optima if criterion in ("deviation", "relative") else None
-        plan = solve(
-            planning, criterion, alpha=alpha if criterion == "cvar" else None, scenario_optima=known, **options
-        )
+    for criterion, plan in _plans(planning, ["expected", *criteria], alpha, optima, options).items():
         plans[criterion] = evaluate(scoring, plan, "deviation", scenario_optima=scoring_optima)
         rows[criterion] = {
             "criterion": criterion,
@@ -95,6 +92,27 @@ def comparison(
     plans = {criterion: plans[criterion] for criterion in criteria}
     table = pl.DataFrame([rows[criterion] for criterion in plans], schema_overrides={"gap": pl.Float64})
     return Comparison(table.with_columns(price_of_robustness=price), plans, planning, scoring)
+
+
+def _plans(
+    instance: Instance, criteria: list[str], alpha: float | None, optima: Array, options: dict[str, Any]
+) -> dict[str, Result]:
+    """A solve may stop short of its optimum, so each criterion then takes the best of all the plans."""
+
+    def needs(criterion: str) -> dict[str, Any]:
+        known = optima if Criterion(criterion).needs_optima else None
+        return {"alpha": alpha if criterion == "cvar" else None, "scenario_optima": known}
+
+    def best(criterion: str, own: Result) -> Result:
+        if own.status == "optimal":
+            return own
+        scored = [evaluate(instance, plan, criterion, **needs(criterion)) for plan in (own, *solved.values())]
+        winner = min(scored, key=lambda plan: plan.objective or 0)
+        gap = None if own.lower_bound is None else gap_between(winner.objective or 0, own.lower_bound)
+        return replace(winner, gap=gap, status=own.status)
+
+    solved = {name: solve(instance, name, **needs(name), **options) for name in dict.fromkeys(criteria)}
+    return {criterion: best(criterion, own) for criterion, own in solved.items()}
 
 
 def _split(instance: Instance, holdout: float | None) -> tuple[Instance, Instance]:

@@ -39,10 +39,11 @@ def summarize(
     known = [(best or {}).get(problem) for problem in runs.select("instance", "criterion").iter_rows()]
     objective, seconds, error = pl.col("objective"), pl.col("seconds"), pl.col("relative_error")
     least = pl.min_horizontal(objective.min().over(_PROBLEM), pl.Series(known, dtype=pl.Float64))
-    exact_seconds = seconds.filter(pl.col("method") == (baseline or "highs")).mean().over(_PROBLEM)
+    is_baseline = pl.col("method") == (baseline or "highs")
+    baseline_seconds = pl.when(is_baseline).then(seconds).otherwise(seconds.filter(is_baseline).mean().over(_PROBLEM))
     scored = runs.with_columns(
         relative_error=pl.when(objective == least).then(0.0).otherwise((objective - least) / least.abs()),
-        speedup=exact_seconds / seconds,
+        speedup=baseline_seconds / seconds,
     )
     return scored.group_by("method", "criterion", maintain_order=True).agg(
         runs=pl.len(),
