@@ -4,7 +4,7 @@ instance = rmcif.read("lanes.csv", source="Depot", sink="Port", flow_value=40)
 result = rmcif.solve(instance, criterion="regret")
 """
 
-from rmcif import generate, plot
+from rmcif import flows, generate, plot
 from rmcif._core import __version__
 from rmcif.classic import min_cost_flow, scenario_optima
 from rmcif.compare import compare
@@ -30,6 +30,7 @@ __all__ = [
     "compare",
     "evaluate",
     "export",
+    "flows",
     "generate",
     "min_cost_flow",
     "plot",

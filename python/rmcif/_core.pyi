@@ -1,6 +1,6 @@
 """The Rust core. Costs are whole and vertices are positions here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeAlias, final
 
 import numpy as np
@@ -10,7 +10,23 @@ from rmcif.parameters import Parameters
 
 _Ints: TypeAlias = NDArray[np.int64]
 
-__all__ = ["Error", "Network", "Run", "__version__", "feasible_flow", "min_cost_flow", "scenario_optima", "solve"]
+__all__ = [
+    "Error",
+    "Network",
+    "Run",
+    "__version__",
+    "augment",
+    "compose",
+    "decompose",
+    "feasible_flow",
+    "harmonize",
+    "min_cost_flow",
+    "perturb",
+    "reduce_cost",
+    "round_flow",
+    "scenario_optima",
+    "solve",
+]
 
 __version__: str
 
@@ -53,6 +69,15 @@ class Run:
 def feasible_flow(network: Network, run: Run) -> _Ints: ...
 def min_cost_flow(network: Network, run: Run, scenario: int) -> list[_Ints] | None: ...
 def scenario_optima(network: Network, run: Run) -> _Ints | None: ...
+def decompose(network: Network, flow: _Ints) -> list[tuple[list[int], int, bool]]: ...
+def compose(
+    network: Network, flows: Sequence[_Ints], lists: Sequence[Sequence[tuple[Sequence[int], int, bool]]], seed: int
+) -> _Ints | None: ...
+def augment(network: Network, flow: _Ints) -> _Ints | None: ...
+def round_flow(network: Network, flow: NDArray[np.float64]) -> _Ints: ...
+def reduce_cost(network: Network, flow: _Ints, scenario: int, seed: int) -> _Ints | None: ...
+def perturb(network: Network, flow: _Ints, seed: int) -> _Ints | None: ...
+def harmonize(network: Network, flows: Sequence[_Ints], seed: int) -> _Ints | None: ...
 def solve(
     network: Network,
     run: Run,

@@ -3,6 +3,7 @@
 
 mod classic;
 mod error;
+mod flows;
 mod network;
 mod run;
 mod solve;
@@ -18,6 +19,13 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(classic::feasible_flow, module)?)?;
     module.add_function(wrap_pyfunction!(classic::min_cost_flow, module)?)?;
     module.add_function(wrap_pyfunction!(classic::scenario_optima, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::augment, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::compose, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::decompose, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::harmonize, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::perturb, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::reduce_cost, module)?)?;
+    module.add_function(wrap_pyfunction!(flows::round, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     Ok(())
 }
