@@ -1,0 +1,110 @@
+use fastrand::Rng;
+use rmcif::Error;
+use rmcif::classic::{Optimum, Tree, feasible_flow, max_flow_value, min_cost_flow, scenario_optima};
+use rmcif::network::{Arcs, Costs, Demand, MAX_TOTAL, Monitor, Network, Step, UNLIMITED};
+
+use crate::networks::{layered, random};
+
+/// Solves, and checks the potentials' proof and the tree.
+fn certified(network: &Network, costs: &[i64]) -> Vec<i64> {
+    let graph = &network.graph;
+    let Optimum { flow, potentials, tree } = min_cost_flow(network, costs, &Monitor::default()).unwrap().unwrap();
+    assert!(network.is_feasible(&flow));
+    let reduced = |arc: usize| costs[arc] + potentials[graph.tail(arc)] - potentials[graph.head(arc)];
+    let mut in_tree = vec![false; graph.arcs()];
+    for (v, &potential) in potentials.iter().enumerate() {
+        if tree.parent(v) == tree.root() {
+            assert_eq!((tree.arc(v), tree.points_up(v), potential), (graph.arcs() + v, true, 0));
+        } else {
+            assert_eq!((graph.from(tree.up(v)), graph.to(tree.up(v)), reduced(tree.arc(v))), (v, tree.parent(v), 0));
+            assert!(graph.room(&flow, tree.up(v)) > 0, "the tree is strongly feasible");
+            in_tree[tree.arc(v)] = true;
+        }
+    }
+    for (arc, (&amount, &capacity)) in flow.iter().zip(&graph.capacities).enumerate() {
+        assert!((reduced(arc) <= 0 || amount == 0) && (reduced(arc) >= 0 || amount == capacity));
+        assert!(in_tree[arc] || amount == 0 || amount == capacity);
+    }
+    flow
+}
+
+#[test]
+fn potentials_certify_each_scenario_optimum() {
+    let small = (0..3000).map(|seed| random(seed, [1, 1_000_000_000][seed as usize % 3 / 2]));
+    for network in small.chain((0..5).map(|seed| layered(40, 5, 2, seed))) {
+        let optimum =
+            |s| network.costs.of_flow(&certified(&network, &network.costs.scenario(s, network.graph.arcs())))[s];
+        let optima = (0..network.scenarios()).map(optimum).collect();
+        assert_eq!(scenario_optima(&network, &Monitor::default()), Ok(Some(optima)));
+    }
+}
+
+#[test]
+fn the_largest_costs_do_not_overflow() {
+    for seed in 0..1000 {
+        let (network, mut rng) = (random(seed, 1), Rng::with_seed(seed));
+        let top = MAX_TOTAL / (network.graph.vertices() as i64 + 1);
+        let costs: Vec<i64> = (0..network.graph.arcs()).map(|_| rng.i64(-1..=1) * (top - rng.i64(0..3))).collect();
+        certified(&network, &costs);
+    }
+}
+
+#[test]
+fn the_maximum_flow_is_the_last_feasible_value() {
+    let mut feasible = 0;
+    for seed in 0..2000 {
+        let arcs = random(seed, 1).given;
+        let with_value = |value| {
+            let costs = Costs::from_fn(1, arcs.tails.len(), |_, arc| arc as i64);
+            Network::new((*arcs).clone(), Demand::Value { source: 0, sink: 1, value }, costs).unwrap()
+        };
+        let most = max_flow_value(&arcs, 0, 1).unwrap();
+        let (full, over) = (with_value(most), with_value(most + 1));
+        match feasible_flow(&full) {
+            Ok(flow) => feasible += usize::from(full.is_feasible(&flow) && most > 0),
+            Err(_) => assert_eq!(most, 0),
+        }
+        let error = min_cost_flow(&over, &over.costs.scenario(0, over.graph.arcs()), &Monitor::default()).unwrap_err();
+        let Error::Infeasible { max_flow, cut, .. } = error else { panic!("{error}") };
+        if arcs.lower.iter().all(|&lower| lower == 0) {
+            assert_eq!((max_flow, cut.iter().map(|&arc| arcs.capacities[arc]).sum()), (most, most));
+        }
+    }
+    assert!(feasible > 500);
+}
+
+#[test]
+fn an_unlimited_path_has_no_maximum_flow() {
+    let arcs = Arcs { vertices: 2, tails: vec![0], heads: vec![1], lower: vec![-3], capacities: vec![UNLIMITED] };
+    assert!(matches!(max_flow_value(&arcs, 0, 1), Err(Error::Input(_))));
+    assert_eq!(max_flow_value(&arcs, 1, 0), Ok(3));
+}
+
+#[test]
+fn a_stopped_run_has_no_optima() {
+    let monitor = Monitor::default();
+    monitor.interrupt();
+    assert_eq!(scenario_optima(&layered(4, 3, 2, 0), &monitor), Ok(None));
+}
+
+#[test]
+fn a_tree_keeps_its_subtrees_through_exchanges() {
+    let (root, mut rng) = (15, Rng::with_seed(0));
+    let mut tree = Tree::new(root, &(0..root).map(|v| (v, root, Step::new(v, true))).collect::<Vec<_>>());
+    let ancestors = |tree: &Tree, v: usize| -> Vec<usize> {
+        std::iter::successors(Some(v), |&v| (v != root).then(|| tree.parent(v))).collect()
+    };
+    for arc in root..3000 {
+        let leaving = rng.usize(..root);
+        let (inner, outer): (Vec<_>, Vec<_>) = (0..=root).partition(|&v| ancestors(&tree, v).contains(&leaving));
+        let mut subtree: Vec<usize> = tree.subtree(leaving).collect();
+        assert!((1..subtree.len()).all(|i| subtree[..i].contains(&tree.parent(subtree[i]))));
+        subtree.sort_unstable();
+        assert_eq!(subtree, inner);
+        let (inside, outside) = (*rng.choice(&inner).unwrap(), *rng.choice(&outer).unwrap());
+        let join = ancestors(&tree, inside).into_iter().find(|v| ancestors(&tree, outside).contains(v));
+        assert_eq!(Some(tree.join(inside, outside)), join);
+        tree.exchange(arc, inside, outside, false, leaving);
+        assert_eq!((tree.parent(inside), tree.arc(inside), tree.points_up(inside)), (outside, arc, false));
+    }
+}
