@@ -68,9 +68,9 @@ def test_a_common_factor_does_not_cost_the_proof(in_process, three_roads):
 
 
 def test_lp_round_reports_the_lp_bound():
-    instance = rmcif.Instance([0, 0], [1, 1], [1, 1], [[0, 10], [10, 0]], source=0, sink=1, flow_value=1)
+    instance = rmcif.Instance([0, 0], [1, 1], [1, 1], [[1, 10], [10, 1]], source=0, sink=1, flow_value=1)
     result = rmcif.solve(instance, method="lp-round")
-    assert (result.objective, result.lower_bound, result.gap, result.status) == (10, 5, 0.5, "stalled")
+    assert (result.objective, result.lower_bound, result.gap, result.status) == (10, 6, 0.4, "stalled")
 
 
 def test_highs_stops_at_the_gap_asked_for():

@@ -21,7 +21,7 @@ def solve(instance, criterion, method="auto", **keywords):
 def test_auto_proves_the_optimum(criterion, base):
     for seed in range(60):
         instance = tiny(seed, positive=criterion == "relative", base=base)
-        result = solve(instance, criterion, gap=0)
+        result = solve(instance, criterion, gap=0, time_limit=5)
         assert result.status == "optimal", seed
         check_result(result, objectives(instance, criterion, ALPHA))
 
@@ -42,7 +42,7 @@ def test_decimals_are_exact_and_other_floats_keep_a_valid_bound(criterion):
         noise = np.random.default_rng(seed).uniform(1, 2, whole.costs.shape)
         for costs in (whole.costs / 100, whole.costs * noise, whole.costs * noise * 1e-9):
             instance = whole._replace(costs=costs)
-            result = solve(instance, criterion, gap=0)
+            result = solve(instance, criterion, gap=0, time_limit=5)
             assert (result.status, result.gap) == ("optimal", 0)
             assert isinstance(result.objective, float)
             assert result.scenario_costs == pytest.approx(costs @ result.flow, rel=1e-12, abs=1e-15)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmcif import _core, units
+from rmcif import _core, flows, units
 from rmcif.criteria import Criterion
 from rmcif.errors import InputError, RmcifError
 from rmcif.evaluate import feasible_flow
@@ -80,8 +80,6 @@ class Baseline:
             if integer:
                 flow = np.rint(proposal)
             else:
-                from rmcif import flows
-
                 flow = flows.round(instance, np.clip(proposal, instance._lower, instance._capacities))
             flow = feasible_flow(instance, flow)
         except InputError:  # HiGHS's tolerances let through what is no flow
