@@ -41,7 +41,7 @@ def percent(share: float) -> str:
 
 
 def objective_text(criterion: str, value: float) -> str:
-    return percent(value) if criterion == "relative" else number(value)
+    return f"{100 * value:,.6g}%" if criterion == "relative" else number(value)
 
 
 def count(amount: int, thing: str) -> str:
