@@ -3,12 +3,14 @@
 import functools
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 import rmcif
+from rmcif.errors import quote, suggest
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -39,6 +41,18 @@ def number(text: str) -> float:
 
 def numbers(text: str) -> list[float]:
     return [number(item) for item in names(text)]
+
+
+def parameters(settings: Iterable[str]) -> rmcif.Parameters:
+    """The paper's parameters, from items written PARAMETER=VALUE."""
+    known = [field.name for field in fields(rmcif.Parameters)]
+    values: dict[str, Any] = {}
+    for written, text in pairs(settings).items():
+        name = written.lower().replace("-", "_")
+        if name not in known:
+            raise rmcif.InputError(f"There is no parameter {quote(written)}.{suggest(name, known)}")
+        values[name] = None if text.lower() == "none" else number(text)
+    return rmcif.Parameters(**values)
 
 
 def given(keywords: Mapping[str, Any]) -> dict[str, Any]:

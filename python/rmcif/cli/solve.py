@@ -1,5 +1,4 @@
 import sys
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,6 @@ import click
 import rmcif
 from rmcif.cli import options
 from rmcif.cli.terminal import progress, report, say
-from rmcif.errors import quote, suggest
 from rmcif.io import read_plan, read_positions
 from rmcif.io.output import check_output
 from rmcif.result import RESULT_SUFFIXES
@@ -47,7 +45,7 @@ def solve(
 ) -> None:
     """Find one plan for all the scenarios in FILE."""
     shown = sys.stderr.isatty() if shown is None else shown
-    parameters = _parameters(options.pairs(settings)) if settings else None
+    parameters = options.parameters(settings) if settings else None
     solving = {name: keywords.pop(name) for name in _SOLVING}
     if positions and not plot:
         raise click.UsageError("--positions is only for --plot.")
@@ -80,14 +78,3 @@ def solve(
         say(f"\nWrote {written}" if written else "\nSave the plan with --output plan.csv")
     if interrupt:
         raise interrupt
-
-
-def _parameters(settings: dict[str, str]) -> rmcif.Parameters:
-    known = [field.name for field in fields(rmcif.Parameters)]
-    values: dict[str, Any] = {}
-    for given, text in settings.items():
-        name = given.lower().replace("-", "_")
-        if name not in known:
-            raise rmcif.InputError(f"There is no parameter {quote(given)}.{suggest(name, known)}")
-        values[name] = None if text.lower() == "none" else options.number(text)
-    return rmcif.Parameters(**values)

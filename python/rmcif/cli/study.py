@@ -17,7 +17,6 @@ import rmcif
 from rmcif.arguments import choice
 from rmcif.cli import options
 from rmcif.cli.columns import aligned
-from rmcif.cli.solve import _parameters
 from rmcif.cli.terminal import say, warn
 from rmcif.solve import HEURISTICS, METHODS
 from rmcif.study.design import Source
@@ -105,7 +104,7 @@ def _settings(methods: list[str], sweep: tuple[str, ...], gap: float | None) -> 
             for point in product(*values):
                 settings[" ".join([method, *point])] = {
                     "method": method,
-                    "parameters": _parameters(options.pairs(point)),
+                    "parameters": options.parameters(point),
                 }
         else:
             settings[method] = {"method": method, "gap": gap if method in ("auto", "highs") else None}
