@@ -77,6 +77,7 @@ def test_small_case(name, criterion):
         ({"flow_value": -1}, "flow_value is -1"),
         ({"flow_value": 2**64}, "limit is 1,152,921,504,606,846,976"),
         ({"supplies": {"Depot": 3, "Port": -2}}, "offer 3 and sinks need 2"),
+        ({"supplies": {"Depot": 1, "Port": -2}, "surplus": True}, "offer 1 and sinks need 2"),
         ({"supplies": {"Depto": 2, "Port": -2}, "surplus": True}, "Did you mean 'Depot'?"),
         ({"supplies": {"Depot": 0.5, "Port": -0.5}}, "vertex 'Depot' is 0.5"),
         ({"supplies": [2, 0, -2]}, "Give a mapping"),
@@ -113,6 +114,10 @@ def test_arguments_come_back_and_cannot_change():
 @pytest.mark.parametrize("capacity", [None, np.inf, UNLIMITED, float(UNLIMITED), 10**30, pd.NA])
 def test_unlimited_capacity_leaves_a_large_one_exact(capacity):
     assert build(capacities=[capacity, 2**53 + 1]).capacities.tolist() == [UNLIMITED, 2**53 + 1]
+
+
+def test_null_in_a_series_is_unlimited():
+    assert build(capacities=pd.Series([None, 1], dtype="Int64")).capacities.tolist() == [UNLIMITED, 1]
 
 
 def test_labels():

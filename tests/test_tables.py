@@ -83,6 +83,7 @@ SAVED = {
     "largest int64": CLEAN.replace(",,", f",{UNLIMITED},"),
     "unlimited": CLEAN.replace(",,", ",Unlimited,"),
     "titles": 'Lanes from "A" to B\nFrom:,May,To:,June\n\n' + CLEAN + "\n,,,,\nTotal,,1200,-0.5,2003.25\nDraft only\n",
+    "comments": CLEAN.replace("wet\n", "wet\n# checked, twice\n") + "Source: our rates, in euros\n",
     "blank and units rows": CLEAN.replace("wet\n", "wet\n,,t,EUR,EUR\n  \n"),
     "synonyms": CLEAN.replace("tail,head,capacity,dry", " From ,TO,Capacity (t/day),DRY "),
     "other synonyms": CLEAN.replace("tail,head,capacity", "origin_id,destinationId,cap"),
@@ -152,6 +153,8 @@ def test_other_number_is_a_scenario(read, header):
         (CLEAN.replace("Köln", "Łódź").encode("cp1250"), "name its code page with encoding"),
         ("tail,head,s1,s2\na,b,3,\n", "Row 2, column 's2' is empty"),
         ("tail,head,low,cap,cost\na,b,1,2,3\n", "columns={'lower': 'low'}"),
+        (CLEAN.replace("1.5", "inf").replace("-2", "NaN"), "Row 2, column 'dry' is 'inf'"),
+        (CLEAN + "Rio de Janeiro,NA", "Row 4, column 'capacity' is empty"),
         ("tail,head,length\na,b,3\n", "name the cost columns with scenarios"),
         ("tail,head,hour,cost\na,b,8,1\na,b,9,2\n", "columns={'scenario': 'hour'}"),
         ("tail,head,senario,cost\na,b,x,1\na,b,y,2\n", "columns={'scenario': 'senario'}"),
@@ -237,6 +240,13 @@ def test_options(read):
     ]:
         with pytest.raises(InputError, match=words):
             read(CLEAN, **options)
+
+
+def test_naming_the_scenarios_does_not_hide_a_misspelt_capacity(read):
+    text = CLEAN.replace("capacity", "capacty")
+    with pytest.raises(InputError, match="may be a bound"):
+        read(text, scenarios=["dry"])
+    assert read(text, scenarios=["dry"], columns={"capacity": None}).capacities.tolist() == [UNLIMITED] * 2
 
 
 def test_long_table_with_parallel_arcs_and_capacities_by_scenario(read):

@@ -94,7 +94,7 @@ def _by_label(graph: Graph, supplies: Mapping[Any, Any], surplus: bool) -> tuple
 
 def _check_balance(supplies: Ints, surplus: bool) -> None:
     offered, needed = sum(supplies[supplies > 0].tolist()), -sum(supplies[supplies < 0].tolist())
-    if offered == needed or surplus:
+    if offered == needed or (surplus and offered > needed):
         return
     advice = " With surplus=True, sources keep what is not needed." if offered > needed else ""
     raise InputError(

@@ -51,6 +51,8 @@ def as_array(values: Any, what: str) -> Array:
     limits.check(array.size, limits.CELLS, what)
     if array.dtype.kind in "iubO":
         return array
+    if hasattr(values, "to_list") and array.dtype.kind == "f" and np.isnan(array).any():
+        return np.array(values.to_list(), dtype=object)  # a Series gives NumPy NaN for a null
     # NumPy turns a list with one text into all text, and one with a float into all floats.
     listed = isinstance(values, list | tuple)
     if array.dtype.kind == "f" and not (listed and (np.abs(array[array < np.inf]) >= 2.0**53).any()):

@@ -21,9 +21,16 @@ def read_arcs(table: Table, layout: headers.Layout) -> Draft:
     table.tidy(("tail", "head"))
     _refuse_unnamed(table)
     roles, scenarios = table.roles, layout.costs or None
+    if "capacity" not in roles and "capacity" not in layout.chosen:
+        # A capacity that goes unnoticed leaves every arc unlimited.
+        named = set(map(headers.loose, layout.costs))
+        unused = [
+            i for i, name in enumerate(table.names) if i not in roles.values() and headers.loose(name) not in named
+        ]
+        _refuse_doubtful(table, unused, "If not, set columns={'capacity': None} and name the scenarios.", "capacity")
     if "scenario" in roles and ("cost" in roles or _cost_columns(table, ("scenario", "arc", "probability"))):
         return _read_long(table, scenarios)
-    return _read_wide(table, scenarios or ([layout.chosen["cost"]] if "cost" in layout.chosen else None))
+    return _read_wide(table, scenarios or ([layout.chosen["cost"]] if layout.chosen.get("cost") else None))
 
 
 def _refuse_unnamed(table: Table) -> None:
@@ -49,9 +56,11 @@ def _cost_columns(table: Table, besides: Sequence[str] = ()) -> list[int]:
     return [i for i in free if i in costs or headers.series(table.names[i]) in series]
 
 
-def _refuse_doubtful(table: Table, columns: Sequence[int], advice: str) -> None:
+def _refuse_doubtful(table: Table, columns: Sequence[int], advice: str, *roles: str) -> None:
     for column in columns:
-        if role := headers.doubtful_role(table.names[column], table.names, table.roles):
+        if (role := headers.doubtful_role(table.names[column], table.names, table.roles)) in roles and numeric(
+            table, [column]
+        ):
             name = quote(table.names[column])
             raise InputError(f"The column {name} may be a bound. If it is, set columns={{{role!r}: {name}}}. {advice}")
 
@@ -98,7 +107,7 @@ def _read_wide(table: Table, scenarios: Sequence[object] | None) -> Draft:
                 raise InputError(f"{quote(table.names[table.roles[role]])} is the {role} column, and no scenario.")
     else:
         columns = _cost_columns(table)
-        _refuse_doubtful(table, columns, "If not, name the cost columns with scenarios.")
+        _refuse_doubtful(table, columns, "If not, name the cost columns with scenarios.", "capacity", "lower")
         _refuse_long(table, graph, columns)
     if not columns:
         raise InputError(
@@ -131,8 +140,6 @@ def _refuse_long(table: Table, graph: Graph, costs: Sequence[int]) -> None:
 def _read_long(table: Table, scenarios: Sequence[object] | None) -> Draft:
     roles = table.roles
     others = _cost_columns(table, ("scenario", "arc", "probability", "cost"))
-    if "capacity" not in roles:
-        _refuse_doubtful(table, others, "If not, rename it.")
     if "cost" not in roles and len(others) > 1:
         found = quote_all([table.names[column] for column in others])
         raise InputError(f"Any of {found} may be the cost in this long table. Choose with columns={{'cost': ...}}.")

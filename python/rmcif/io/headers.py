@@ -97,19 +97,21 @@ class Layout:
     needed: tuple[str, ...]
     spellings: Sequence[tuple[str, ...]]
     optional: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's `columns`
+    chosen: Mapping[str, str] = field(default_factory=dict)  # the user's `columns`; empty where there is none
     costs: Sequence[object] = ()  # the user's `scenarios`, which no optional role may claim
 
     def choosing(self, columns: Mapping[str, object] | None, scenarios: Sequence[object] | None) -> Layout:
         """This layout with the user's own headers for some roles."""
         if not isinstance(columns, Mapping | None):
             raise InputError(f"columns must map roles to headers, as {{'tail': 'Von'}}, but is {quote(columns)}.")
-        chosen = {loose(role): str(header) for role, header in (columns or {}).items()}
+        chosen = {loose(role): "" if header is None else str(header) for role, header in (columns or {}).items()}
         roles = [*self.needed, *self.optional]
         for role in chosen:
             if role not in roles:
                 raise InputError(f"{quote(role)} in columns is not a role.{suggest(role, roles)}")
-        if len(set(chosen.values())) < len(chosen):
+        if any(chosen.get(role) == "" for role in self.needed):
+            raise InputError(f"columns cannot leave out {' or '.join(self.needed)}.")
+        if len(set(headers := list(filter(None, chosen.values())))) < len(headers):
             raise InputError("columns gives one header two roles.")
         return replace(self, chosen=chosen, costs=scenarios or ())
 
@@ -140,6 +142,8 @@ class Layout:
             raise self.no_header([names])
         roles = {}
         for role, header in self.chosen.items():
+            if not header:
+                continue
             if (column := find_name(header, names)) is None:
                 raise InputError(f"There is no column {quote(header)}.{suggest(header, filter(None, names))}")
             roles[role] = column
@@ -149,7 +153,7 @@ class Layout:
         costs = set(map(loose, self.costs))
         usual = {role: (name,) for role, name in zip(self.needed, self.spellings[rank], strict=True)}
         for role, spellings in (usual | dict(self.optional)).items():
-            for spelling in () if role in roles else map(_squeezed, spellings):
+            for spelling in () if role in self.chosen else map(_squeezed, spellings):
                 found = [i for i in free if free[i] == spelling and (role in usual or loose(names[i]) not in costs)]
                 if len(found) > 1 and role != "cost":
                     raise InputError(
@@ -243,6 +247,7 @@ def _is_attribute(name: str) -> bool:
         return False
     return bool(
         name in _ATTRIBUTE_NAMES
+        or parts[0] in ("is", "has")
         or parts[-1] in _ATTRIBUTE_ENDINGS
         or _ATTRIBUTE_WORDS.intersection(parts)
         or _COORDINATE.fullmatch(name)

@@ -12,8 +12,8 @@ from rmcif.errors import InputError, quote
 from rmcif.io.table import Table
 
 UNLIMITED_WORDS: Final = r"(?i)^(\+?inf|\+?infinity|infinite|∞|unlimited|unbounded|no limit|none)$"
-_NO_VALUE: Final = r"(?i)^(n/?a|n\.a\.|nan|null|none|tb[dc]|[-–—?.]+|[-+]?inf(inity)?)$"
-_BROKEN: Final = r"^(#[A-Z/0]+[!?]|#N/A|=.*)$"
+_NO_VALUE: Final = r"(?i)^(n/?a|n\.a\.|nan|null|none|tb[dc]|[-–—?.]+)$"
+_BROKEN: Final = r"^(#[A-Z/0]+[!?]|#N/A|=.*|[-+]?(?i:inf|infinity)|NaN)$"
 _CURRENCY: Final = r"(?:US|[ACR])?\p{Sc}|\b(?:EUR|USD|GBP|CHF|kr|zł|Kč)\b"
 _OTHER: Final = {".": ",", ",": "."}
 

@@ -51,14 +51,18 @@ class Table:
         for column, integers in _plain_integers({c: self.cells[c] for c in columns}).items():
             self.cells[column] = integers
         self.cells = [trimmed(column) if column.dtype == pl.String else column for column in self.cells]
-        if any(self.cells[column].has_nulls() for column in columns):
+        others = [column for i, column in enumerate(self.cells) if i not in columns]
+        if any(self.cells[column].has_nulls() for column in columns) or all(column.has_nulls() for column in others):
             self._drop_remarks(columns)
         if not len(self.rows):
             raise InputError("The table has a header but no rows.")
 
     def _drop_remarks(self, keys: list[int]) -> None:
         frame = pl.DataFrame({str(i): column for i, column in enumerate(self.cells)})
-        keyed = frame.select(pl.all_horizontal(pl.nth(keys).is_not_null())).to_series()
+        # A sentence with a separator in it fills both keys, and nothing else.
+        sentence = pl.nth(keys[0]).cast(pl.String).str.contains(r"^#|: |\S \S+ \S") & (len(keys) > 1)
+        sentence &= pl.all_horizontal(True, pl.exclude(list(map(str, keys))).is_null())
+        keyed = frame.select(pl.all_horizontal(pl.nth(keys).is_not_null()) & ~sentence).to_series()
         rest = frame.with_row_index().filter(~keyed & ~pl.all_horizontal(pl.exclude("index").is_null()))
         named = {value for key in keys for value in self.cells[key].filter(keyed).unique()} if len(rest) else set()
         skipped = []
@@ -67,7 +71,8 @@ class Table:
             is_total = re.match(_TOTAL, texts[0]) and sum(values[key] is not None for key in keys) < 2
             has_number = any(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?", text) for text in texts)
             if (has_number and not is_total) or any(values[key] in named for key in keys):
-                raise InputError(f"{self.place(row, next(key for key in keys if values[key] is None))} is empty.")
+                empty = [column for column in (*keys, *range(len(values))) if values[column] is None]
+                raise InputError(f"{self.place(row, (empty or keys)[0])} is empty.")
             skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
         if skipped:
             self.notes.append(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
