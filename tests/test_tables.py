@@ -220,6 +220,12 @@ def test_integer_labels(read):
     assert (instance.vertices, instance.source) == ((7, 8, 9, 2**70), 7)
 
 
+def test_numpy_savetxt(read):
+    np.savetxt(text := io.StringIO(), [[0, 12, 5, 1.5, 2]], header="tail head capacity dry wet")
+    instance = read(text.getvalue())
+    assert (instance.vertices, instance.capacities.tolist(), instance.costs.tolist()) == ((0, 12), [5], [[1.5], [2]])
+
+
 def test_options(read):
     assert_clean(
         read(

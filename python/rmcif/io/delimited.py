@@ -36,6 +36,8 @@ def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
     """The table in UTF-8 text."""
     separator, header, sample = _find_header(data, layout)
     names = [re.sub(f"^'({FORMULA})", r"\1", clean(name)) for name in header.fields]
+    if separator == " " and names[0] == "#" and sample and len(sample[0].fields) < len(names):
+        del names[0]  # the mark of a comment, as numpy.savetxt writes a header
     lines = data.count(b"\n", header.end) + 1
     limits.check_table(rows=lines, columns=len(names), filled=len(data))
     roles = layout.roles(names)
@@ -43,7 +45,7 @@ def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
     mark = mark if decimal in (None, mark) else None
     cells = _by_polars(data, header, separator, mark, _guesses(sample, len(names), roles, mark))
     if cells is None:
-        cells, rows = _by_csv_module(data, header, separator)
+        cells, rows = _by_csv_module(data, header, separator, len(names))
     else:
         rows = np.arange(len(cells[0])) + header.line + 1
     if b"'" in data:
@@ -142,7 +144,7 @@ def _by_polars(
     return None
 
 
-def _by_csv_module(data: bytes, header: _Record, separator: str) -> tuple[list[pl.Series], np.ndarray]:
+def _by_csv_module(data: bytes, header: _Record, separator: str, width: int) -> tuple[list[pl.Series], np.ndarray]:
     """The columns as text, for hand-typed files: a stray quote, spaces around quotes, rows of any length."""
     records: list[_Record] = []
     # Strict parsing finds a quote that is never closed, but would refuse a space after one that is.
@@ -153,7 +155,7 @@ def _by_csv_module(data: bytes, header: _Record, separator: str) -> tuple[list[p
     except csv.Error as error:
         line = header.line + (records[-1].line if records else 0) + 1
         raise InputError(f"Row {line} has a quote that is not closed, or text after one ({error}).") from None
-    width = max([len(header.fields), *(len(record.fields) for record in records)])
+    width = max([width, *(len(record.fields) for record in records)])
     limits.check_table(rows=len(records), columns=width, filled=len(data))
     columns = zip_longest([None] * width, *(record.fields for record in records))
     rows = np.array([header.line + record.line for record in records], dtype=np.int64)

@@ -19,6 +19,7 @@ from rmcif.instance.vertices import PLAIN_INTEGER, Graph, Label, graph_of
 _TOTAL: Final = r"(?i)^(grand |sub)?(totals?|sum|summe|gesamt|average|mean)\b"
 _NO_DATE: Final = ("1899-12-30", "1899-12-31")  # what a spreadsheet puts before a bare time
 _WHOLE: Final = re.compile(rf"({PLAIN_INTEGER})(\.0+)?")
+_SAVETXT: Final = re.compile(r"[0-9]\.[0-9]{18}e\+[01][0-9]")  # how numpy.savetxt writes any number
 _ABRIDGED: Final = re.compile(r"[1-9][.,][0-9]+E\+[0-9]{2}")
 
 
@@ -150,6 +151,8 @@ def clean(text: str) -> str:
 def as_labels(values: Sequence[Any]) -> list[Label]:
     """Integers if every value is a plain integer, perhaps written as 3.0; otherwise text."""
     texts = [clean(v) if isinstance(v, str) else str(int(v) if v == int(v) else v) for v in values]
+    if all(map(_SAVETXT.fullmatch, texts)):
+        texts = [f"{Decimal(text):f}" for text in texts]
     wholes = [_WHOLE.fullmatch(text) for text in texts]
     return [int(whole[1]) for whole in wholes if whole] if all(wholes) else list(texts)
 
