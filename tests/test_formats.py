@@ -194,7 +194,7 @@ def test_order_names_scale_and_format_leave_the_optimum(seed, tmp_path):
     )
     changed.write(path := tmp_path / ("saved.json" if instance.surplus else "saved.min"))
     for criterion in ("absolute", "deviation"):
-        wanted, found = (rmcif.solve(each, criterion, gap=0) for each in (instance, rmcif.read(path)))
+        wanted, found = (rmcif.solve(each, criterion, gap=0, time_limit=10) for each in (instance, rmcif.read(path)))
         assert wanted.status == found.status == "optimal"
         assert found.objective == pytest.approx(wanted.objective * factor, rel=1e-9, abs=1e-9)
 

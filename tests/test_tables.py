@@ -215,6 +215,12 @@ def test_decimal_commas_hold_to_the_last_row(read, last, cost):
     assert (costs[0, 0], costs[0, -1]) == (0.5, cost)
 
 
+@pytest.mark.parametrize("separator", ",;")
+def test_a_late_cost_beyond_32_bits(read, separator):
+    text = "tail,head,dry\n" + "1,2,3\n" * 500 + f"1,2,{2**49 + 1}\n"
+    assert read(text.replace(",", separator)).costs[0, -1] == 2**49 + 1
+
+
 def test_integer_labels(read):
     instance = read(f"u,v,cost\n7.0,{2**70},1\n8.0,9,1\n", supplies=None, source="7", sink=2**70, flow_value=1)
     assert (instance.vertices, instance.source) == ((7, 8, 9, 2**70), 7)

@@ -14,7 +14,7 @@ import numpy as np
 
 from rmcif.errors import InputError, quote
 from rmcif.instance import limits
-from rmcif.instance.numbers import Array, Floats, Ints, Place, first, real_numbers
+from rmcif.instance.numbers import Array, Floats, Place, first, real_numbers
 
 MOST_DIGITS: Final = 15  # of the largest cost; 10^15 is within limits.COST
 USUAL_DIGITS: Final = 12
@@ -27,13 +27,13 @@ _BLOCK: Final = 1 << 16
 class Scaled(NamedTuple):
     """`wholes` are the costs times `scale`, each off by at most `rounding` before scaling."""
 
-    wholes: Ints
+    wholes: Array
     scale: Fraction
     rounding: float
 
 
 def checked(costs: Array, place: Place) -> Array:
-    """The matrix as int64 or floats, with every cost finite and within the limit."""
+    """The matrix as integers that the core takes, or floats, with every cost finite and within the limit."""
     if costs.dtype.kind == "O":
         costs = real_numbers(costs, place).astype(np.float64)
     if costs.size and not -limits.COST <= float(costs.min()) <= float(costs.max()) <= limits.COST:
@@ -42,14 +42,14 @@ def checked(costs: Array, place: Place) -> Array:
         wanted = f"within ±{limits.COST:,}" if math.isfinite(value) else "a finite number"
         raise InputError(f"{place(*index)} is {quote(value)}, but must be {wanted}.")
     if costs.dtype.kind != "f":
-        return costs.astype(np.int64, copy=False)
+        return costs if costs.dtype == np.int32 else costs.astype(np.int64, copy=False)
     return costs if costs.dtype == np.float32 else costs.astype(np.float64, copy=False)
 
 
 def scalings(costs: Array) -> Iterator[Scaled]:
     """Ways to make the costs whole, finest first. The caller takes the first that is in range."""
     if costs.dtype.kind == "i" or not costs.size:
-        yield Scaled(costs.astype(np.int64, copy=False), Fraction(1), 0.0)
+        yield Scaled(costs if costs.size else costs.astype(np.int64), Fraction(1), 0.0)
         return
     largest = max(-float(costs.min()), float(costs.max()))
     places = _decimal_places(costs, largest)

@@ -117,7 +117,7 @@ def _read_wide(table: Table, scenarios: Sequence[object] | None) -> Draft:
     lower, capacities, costs = _values(table, columns)
     names = [table.names[column] for column in columns]
     _note_columns(table, f"Columns taken as scenarios: {quote_all(names, shown=30)}.", set(columns))
-    matrix = np.empty((len(costs), len(lower)), np.int64 if all(c.dtype == pl.Int64 for c in costs) else np.float64)
+    matrix = np.empty((len(costs), len(lower)), np.result_type(*{c[:1].to_numpy().dtype for c in costs}))
     for row, column in zip(matrix, costs, strict=True):
         row[:] = column.to_numpy()
     arguments = {"capacities": capacities, "lower": lower, "costs": matrix, "scenario_names": names}

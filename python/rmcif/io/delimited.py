@@ -38,8 +38,7 @@ def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
     names = [re.sub(f"^'({FORMULA})", r"\1", clean(name)) for name in header.fields]
     if separator == " " and names[0] == "#" and sample and len(sample[0].fields) < len(names):
         del names[0]  # the mark of a comment, as numpy.savetxt writes a header
-    lines = data.count(b"\n", header.end) + 1
-    limits.check_table(rows=lines, columns=len(names), filled=len(data))
+    limits.check_table(rows=_count_lines(data, header.end), columns=len(names), filled=len(data))
     roles = layout.roles(names)
     mark = _evident_mark(data, header, sample, separator)
     mark = mark if decimal in (None, mark) else None
@@ -54,6 +53,12 @@ def read_delimited(data: bytes, layout: Layout, decimal: str | None) -> Table:
     names += [""] * (len(cells) - len(names))
     parsed_with = mark if any(column.dtype == pl.Float64 for column in cells) else None
     return Table(names, cells, rows, roles, separator, decimal or parsed_with)
+
+
+def _count_lines(data: bytes, start: int) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes, step = np.frombuffer(data, dtype=np.uint8), 1 << 16
+    return 1 + sum(int(np.count_nonzero(codes[at : at + step] == ord("\n"))) for at in range(start, len(data), step))
 
 
 def _records(data: bytes, separator: str, start: int = 0, *, strict: bool = False) -> Iterator[_Record]:
@@ -111,11 +116,12 @@ def _guesses(sample: list[_Record], width: int, roles: dict[str, int], mark: str
     """Types for the columns, from the fastest to parse, which the first rows suggest, to plain text."""
     fraction = re.compile(rf"(-?[0-9]+([{mark}][0-9]*)?([eE][-+]?[0-9]+)?)?") if mark else _INTEGER
     labels = {roles.get(role) for role in LABEL_ROLES}
+    bounds = {roles.get("capacity"), roles.get("lower")}
     types: list[_Type] = [pl.String] * width
     for i, cells in enumerate(islice(zip_longest(*(record.fields for record in sample), fillvalue=""), width)):
         if i not in labels and any(cells) and all(map(fraction.fullmatch, cells)):
-            types[i] = pl.Int64 if all(map(_INTEGER.fullmatch, cells)) else pl.Float64
-    bounds = {roles.get("capacity"), roles.get("lower")}
+            integer = pl.Int64 if i in roles.values() or max(map(len, cells)) > 7 else pl.Int32  # half the memory
+            types[i] = integer if all(map(_INTEGER.fullmatch, cells)) else pl.Float64
     yield [pl.String if i in bounds and dtype == pl.Float64 else dtype for i, dtype in enumerate(types)]
     if mark:
         yield [pl.String if i in bounds or dtype == pl.String else pl.Float64 for i, dtype in enumerate(types)]

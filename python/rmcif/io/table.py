@@ -25,7 +25,7 @@ _ABRIDGED: Final = re.compile(r"[1-9][.,][0-9]+E\+[0-9]{2}")
 
 @dataclass
 class Table:
-    """Each column of `cells` is Int64, Float64 or String, and an empty cell is null."""
+    """A column of `cells` is Int64, Float64, String or, if it has no role, Int32. An empty cell is null."""
 
     names: list[str]
     cells: list[pl.Series]
