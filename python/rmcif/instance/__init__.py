@@ -22,6 +22,7 @@ from rmcif.instance.demand import Demand, demand_of
 from rmcif.instance.failures import tightest, translate
 from rmcif.instance.numbers import Array, Floats, Ints, as_array, first, frozen, whole_numbers
 from rmcif.instance.scenarios import checked_names, checked_probabilities
+from rmcif.instance.shapes import by_arc, by_scenario
 from rmcif.instance.vertices import Graph, Label, graph_of
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ class Instance:
             raise InputError(f"surplus is {quote(surplus)}, but must be True or False.")
         arc_name = arc_name or self._arc_name
         self._set(_graph=graph, surplus=bool(surplus))
-        matrix = _by_scenario(as_array(costs, "costs"), "costs", len(graph.tails))
+        matrix = by_scenario(as_array(costs, "costs"), "costs", len(graph.tails))
         names = checked_names(scenario_names, len(matrix))
         self._set(scenario_names=names, probabilities=checked_probabilities(probabilities, names))
         matrix = checked(matrix, lambda s, arc: f"The cost of {arc_name(arc)}{self._within(s)}")
@@ -138,9 +139,9 @@ class Instance:
         if lower is None:
             lower = frozen(np.zeros(arcs, dtype=np.int64))
         else:
-            lower = whole_numbers(_by_arc(lower, "lower bounds", arcs), lambda i: f"The lower bound of {arc_name(i)}")
+            lower = whole_numbers(by_arc(lower, "lower bounds", arcs), lambda i: f"The lower bound of {arc_name(i)}")
         capacities = whole_numbers(
-            _by_arc(capacities, "capacities", arcs, scenarios),
+            by_arc(capacities, "capacities", arcs, scenarios),
             lambda *at: f"The capacity of {arc_name(at[-1])}{self._within(*at[:-1])}",
             unlimited=True,
         )
@@ -327,36 +328,3 @@ def _restore(graph: Graph, arguments: dict[str, Any], files: tuple[Path, ...], n
     instance = Instance._on(graph, **arguments)
     instance._set(_files=files, _notes=notes)
     return instance
-
-
-def _by_scenario(array: Array, what: str, arcs: int) -> Array:
-    """`array` as scenarios x arcs."""
-    if array.ndim not in (1, 2):
-        raise InputError(f"{what} must be scenarios x arcs, but has {array.ndim} dimensions.")
-    matrix = array if array.ndim == 2 else array[np.newaxis]
-    rows, columns = matrix.shape
-    if columns != arcs and rows == arcs and array.ndim == 2:
-        raise InputError(
-            f"{what} is {rows:,} x {columns:,} and there are {arcs:,} arcs, so it looks "
-            "transposed. It must be scenarios x arcs: pass its transpose."
-        )
-    if columns != arcs:
-        raise InputError(f"There are {arcs:,} arcs, but {columns:,} {what} in each scenario.")
-    if rows == 0:
-        raise InputError(f"{what} has no scenarios.")
-    limits.check_size(arcs=arcs, scenarios=rows)
-    return matrix
-
-
-def _by_arc(values: Any, what: str, arcs: int, scenarios: int | None = None) -> Array:
-    """A value for each arc, or one for all; with `scenarios`, perhaps a row for each of them."""
-    array = as_array(np.inf if values is None else values, what)
-    if array.ndim == 0:
-        return np.full(arcs, array)
-    if array.ndim == 2 and scenarios is not None:
-        if len(_by_scenario(array, what, arcs)) != scenarios:
-            raise InputError(f"{what} has {len(array):,} rows for {scenarios:,} scenarios.")
-    elif array.shape != (arcs,):
-        found = " x ".join(f"{length:,}" for length in array.shape)
-        raise InputError(f"There are {arcs:,} arcs, but {found} {what}.")
-    return array
