@@ -1,15 +1,23 @@
-//! Maximum flows, by Dinic's algorithm: augmentation along shortest paths, all of one length at a time.
+//! Maximum flows, by push-relabel: excess runs downhill, and a vertex that is stuck with some is lifted.
+
+use std::collections::BinaryHeap;
 
 use crate::Error;
-use crate::network::{Arcs, Costs, Demand, Graph, MAX_TOTAL, Monitor, Network, Step, UNLIMITED};
+use crate::network::{Arcs, Costs, Demand, Graph, MAX_TOTAL, Network, UNLIMITED};
 
-const UNREACHED: u32 = u32::MAX;
+const UNREACHED: u32 = u32::MAX / 2;
 
 /// Some flow of the network's value, whatever it costs.
 pub fn feasible_flow(network: &Network) -> Result<Vec<i64>, Error> {
-    let mut flow = vec![0; network.graph.arcs()];
-    let sent = send(&network.graph, &mut flow, (network.source, network.sink), network.value, &Monitor::default());
-    if sent == network.value { Ok(flow) } else { Err(network.infeasible(&flow)) }
+    let graph = &network.graph;
+    let (mut flow, mut excess) = (vec![0; graph.arcs()], vec![0; graph.vertices()]);
+    excess[network.source] = network.value;
+    if drain(graph, &mut flow, &mut excess, network.sink) == network.value {
+        return Ok(flow);
+    }
+    excess[network.sink] = 0;
+    drain(graph, &mut flow, &mut excess, network.source);
+    Err(network.infeasible(&flow))
 }
 
 /// The most that can pass from `source` to `sink` within the arcs' bounds.
@@ -27,7 +35,9 @@ pub fn max_flow_value(arcs: &Arcs, source: usize, sink: usize) -> Result<i64, Er
     let Ok(mut flow) = feasible_flow(&circulation) else { return Ok(0) };
     let least = flow[arcs.tails.len()];
     flow.truncate(arcs.tails.len());
-    match least + send(&uncut_graph(arcs), &mut flow, (source, sink), MAX_TOTAL + 1, &Monitor::default()) {
+    let mut excess = vec![0; arcs.vertices];
+    excess[source] = MAX_TOTAL + 1;
+    match least + drain(&uncut_graph(arcs), &mut flow, &mut excess, sink) {
         value @ ..=MAX_TOTAL => Ok(value),
         _ => Err(Error::Input("the capacities set no limit to the flow below 2^60; give a flow value".into())),
     }
@@ -43,80 +53,65 @@ pub fn uncut_graph(arcs: &Arcs) -> Graph {
     Graph::new(arcs.vertices, arcs.tails.clone(), arcs.heads.clone(), capacities)
 }
 
-/// Adds up to `wanted` units to `flow`, from the first of `ends` to the second, and returns how many.
-/// They are fewer only if no more fit or the monitor stops the run.
-pub fn send(graph: &Graph, flow: &mut [i64], ends: (usize, usize), wanted: i64, monitor: &Monitor) -> i64 {
-    let mut dinic = Dinic { graph, flow, ends, level: Vec::new(), untried: Vec::new(), queue: Vec::new() };
-    let mut sent = 0;
-    while sent < wanted && !monitor.stopped() && dinic.find_levels() {
-        sent += dinic.block(wanted - sent);
-    }
-    sent
-}
-
-struct Dinic<'a> {
-    graph: &'a Graph,
-    flow: &'a mut [i64],
-    ends: (usize, usize),
-    /// Each vertex's distance to the sink.
-    level: Vec<u32>,
-    untried: Vec<&'a [Step]>,
-    queue: Vec<usize>,
-}
-
-impl Dinic<'_> {
-    /// Searches breadth-first from the sink, and says whether the source is reached.
-    fn find_levels(&mut self) -> bool {
-        let (graph, (source, sink)) = (self.graph, self.ends);
-        self.level.clear();
-        self.level.resize(graph.vertices(), UNREACHED);
-        self.untried.resize(graph.vertices(), &[]);
-        self.level[sink] = 0;
-        self.queue.clear();
-        self.queue.push(sink);
-        let mut next = 0;
-        while let Some(&vertex) = self.queue.get(next) {
-            next += 1;
-            for &step in graph.steps(vertex) {
-                let other = graph.to(step);
-                if self.level[other] == UNREACHED && graph.room(self.flow, step.reversed()) > 0 {
-                    self.level[other] = self.level[vertex] + 1;
-                    self.untried[other] = graph.steps(other);
-                    if other == source {
-                        return true;
-                    }
-                    self.queue.push(other);
-                }
-            }
+/// Moves as much `excess` as it can to `target`, and returns what is then there. The rest stays where it is stuck.
+fn drain(graph: &Graph, flow: &mut [i64], excess: &mut [i64], target: usize) -> i64 {
+    let (mut heights, mut active) = (vec![UNREACHED; graph.vertices()], BinaryHeap::new());
+    let mut tried = vec![0; graph.vertices()];
+    let mut work = usize::MAX;
+    loop {
+        // Lifting one vertex at a time is slow to see that a whole region is cut off.
+        if work > graph.arcs() {
+            measure_heights(graph, flow, target, &mut heights);
+            active = (0..graph.vertices()).filter(|&v| excess[v] > 0 && v != target).map(|v| (heights[v], v)).collect();
+            tried.fill(0);
+            work = 0;
         }
-        false
-    }
-
-    /// Augments along paths that go down a level at each step, until none is left or `wanted` units are sent.
-    fn block(&mut self, wanted: i64) -> i64 {
-        let (graph, (source, sink)) = (self.graph, self.ends);
-        let mut path: Vec<Step> = Vec::new();
-        let mut sent = 0;
-        while sent < wanted {
-            let vertex = path.last().map_or(source, |&step| graph.to(step));
-            if vertex == sink {
-                let amount = path.iter().map(|&step| graph.room(self.flow, step)).fold(wanted - sent, i64::min);
-                path.iter().for_each(|step| self.flow[step.arc()] += step.sign() * amount);
-                sent += amount;
-                path.truncate(path.iter().take_while(|&&step| graph.room(self.flow, step) > 0).count());
+        // Taking the highest first lets excesses merge on their way down.
+        let Some((_, vertex)) = active.pop() else { return excess[target] };
+        let steps = graph.steps(vertex);
+        while excess[vertex] > 0 && heights[vertex] < graph.vertices() as u32 {
+            // Backward steps come first, so that flow is taken back rather than sent round in circles.
+            let Some(&step) = steps.iter().rev().nth(tried[vertex]) else {
+                let open = steps.iter().filter(|&&step| graph.room(flow, step) > 0);
+                heights[vertex] = open
+                    .map(|&step| graph.to(step))
+                    .filter(|&next| next != vertex)
+                    .map(|next| heights[next] + 1)
+                    .min()
+                    .unwrap_or(UNREACHED);
+                tried[vertex] = 0;
+                work += steps.len();
                 continue;
-            }
-            let below = self.level[vertex] - 1;
-            let leads_down = |&step: &Step| self.level[graph.to(step)] == below && graph.room(self.flow, step) > 0;
-            if let Some(found) = self.untried[vertex].iter().position(leads_down) {
-                self.untried[vertex] = &self.untried[vertex][found..];
-                path.push(self.untried[vertex][0]);
-            } else if path.pop().is_some() {
-                self.level[vertex] = UNREACHED;
+            };
+            let next = graph.to(step);
+            if heights[next] < heights[vertex] && graph.room(flow, step) > 0 {
+                if excess[next] == 0 && next != target {
+                    active.push((heights[next], next));
+                }
+                let amount = graph.room(flow, step).min(excess[vertex]);
+                flow[step.arc()] += step.sign() * amount;
+                excess[vertex] -= amount;
+                excess[next] += amount;
             } else {
-                break;
+                tried[vertex] += 1;
             }
         }
-        sent
+    }
+}
+
+/// Sets each height to the distance to `target`.
+fn measure_heights(graph: &Graph, flow: &[i64], target: usize, heights: &mut [u32]) {
+    heights.fill(UNREACHED);
+    heights[target] = 0;
+    let (mut reached, mut scanned) = (vec![target], 0);
+    while let Some(&vertex) = reached.get(scanned) {
+        scanned += 1;
+        for &step in graph.steps(vertex) {
+            let other = graph.to(step);
+            if heights[other] == UNREACHED && graph.room(flow, step.reversed()) > 0 {
+                heights[other] = heights[vertex] + 1;
+                reached.push(other);
+            }
+        }
     }
 }

@@ -6,7 +6,7 @@ mod scenario_optima;
 mod simplex;
 mod tree;
 
-pub use max_flow::{feasible_flow, max_flow_value, send, uncut_graph};
+pub use max_flow::{feasible_flow, max_flow_value, uncut_graph};
 pub use scenario_optima::{ScenarioFlow, scenario_flows, scenario_optima};
 pub use simplex::{Optimum, min_cost_flow};
 pub use tree::Tree;

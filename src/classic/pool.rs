@@ -9,7 +9,7 @@ use crate::network::{Graph, Network, Step};
 /// The slots are priced in rows of this many, and each lane's winner is priced again for the next pivot.
 const LANES: usize = 8;
 /// How many arcs each vertex may bring at first. It doubles with each refill, so that refills are few.
-const QUOTA: usize = 6;
+const QUOTA: usize = 4;
 
 pub(super) struct Pool<'a> {
     network: &'a Network,
@@ -21,7 +21,8 @@ pub(super) struct Pool<'a> {
     /// What fits along each step of each slot.
     pub room: Vec<i64>,
     rows: Vec<Row>,
-    next_row: usize,
+    /// The block that was priced last.
+    block: usize,
     winners: [u32; LANES],
 }
 
@@ -45,7 +46,7 @@ impl<'a> Pool<'a> {
             steps: (arcs..arcs + vertices).map(|arc| Step::new(arc, true)).collect(),
             room: [i64::MAX / 2, 0].repeat(vertices),
             rows: vec![Row::default(); vertices.div_ceil(LANES)],
-            next_row: 0,
+            block: 0,
             winners: [0; LANES],
         };
         pool.add_below(i64::MAX, &vec![0; vertices]);
@@ -100,7 +101,8 @@ impl<'a> Pool<'a> {
                     best_into[head] = best_into[head].min((reduced, arc));
                 }
             }
-            if found.len() / 2 > self.quota && tail != self.network.source {
+            // Leaving out arcs of a sparse network costs more pivots than it saves in pricing.
+            if found.len() / 4 > self.quota && tail != self.network.source {
                 found.select_nth_unstable(self.quota);
                 found.truncate(self.quota);
             }
@@ -147,12 +149,14 @@ vectorized! {
         let block = ((end - first) / LANES).isqrt().max(2);
         let mut winners = pool.winners;
         let mut least: [i64; LANES] = std::array::from_fn(|lane| lane_cost(&pool.rows[winners[lane] as usize], lane));
-        let mut left = end - first;
-        while left > 0 {
-            let start = if (first..end).contains(&pool.next_row) { pool.next_row } else { first };
-            pool.next_row = end.min(start + block);
-            left = left.saturating_sub(pool.next_row - start);
-            for (row, number) in pool.rows[start..pool.next_row].iter().zip(start as u32..) {
+        // Striding over the blocks keeps the pivots from dwelling on one part of the network.
+        let blocks = (end - first).div_ceil(block);
+        let stride = blocks.isqrt();
+        for _ in 0..blocks {
+            let next = pool.block + stride;
+            pool.block = if next < blocks { next } else { (next + 1) % stride };
+            let start = first + pool.block * block;
+            for (row, number) in pool.rows[start..end.min(start + block)].iter().zip(start as u32..) {
                 for lane in 0..LANES {
                     let cost = lane_cost(row, lane);
                     winners[lane] = if cost < least[lane] { number } else { winners[lane] };
