@@ -154,7 +154,7 @@ class Bench:
         def measure() -> Row:
             network, offsets, seconds = self._network(case), self._offsets(case), math.inf
             for solver in ("ipm", "simplex"):
-                reports = peers.isolated(peers.highs_lp, network, offsets, solver, patience=min(seconds + 1, _LP_LIMIT))
+                reports = peers.isolated(peers.highs_lp, network, offsets, solver, patience=min(seconds + 3, _LP_LIMIT))
                 seconds = min([seconds, *(report["seconds"] for report in reports)])
             if seconds == math.inf:
                 raise ValueError(f"HiGHS did not solve the LP in {_LP_LIMIT} s")

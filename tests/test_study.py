@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import Executor, Future
 
 import polars as pl
 import pytest
@@ -139,6 +140,24 @@ def test_a_mistake_is_found_before_any_run(instances, output, keywords, message)
     with pytest.raises(rmcif.InputError, match=message):
         rmcif.study(instances, output=output, **keywords)
     assert not output.exists()
+
+
+@pytest.mark.parametrize("cancels", [True, False])
+def test_a_lost_executor_ends_the_study_and_keeps_the_finished(instances, output, cancels):
+    class Failing(Executor):
+        def submit(self, function):
+            future = Future()
+            if not output.read_text():
+                future.set_result(function())
+            elif cancels:
+                future.cancel()
+            else:
+                raise ConnectionError
+            return future
+
+    with pytest.raises(rmcif.RmcifError, match="takes no more runs"):
+        rmcif.study(instances, output=output, executor=Failing())
+    assert [row["instance"] for row in lines(output)] == ["a"]
 
 
 def test_alpha_goes_to_cvar_alone_and_separates_problems(instances):

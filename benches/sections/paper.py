@@ -67,6 +67,7 @@ def default(bench: Bench) -> Iterator[str]:
         for case, run in runs.items():
             if run and (highs := bench.mip(case)) and (highs["objective"] or run["objective"]) < run["objective"]:
                 behind.append(f"{case} by {percent(run['objective'] / highs['objective'] - 1)}")
+    yield "Errors are from the best value known for seed 0, and from our proven bound for any other seed."
     yield figures(items)
     yield listed("HiGHS ends with a better flow on", behind)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -125,13 +126,17 @@ def _executor(scheduler: str | None) -> Iterator[Executor | None]:
     except ImportError:
         raise rmcif.InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
     try:
-        client: Any = Client(scheduler)  # type: ignore[no-untyped-call]
+        client: Any = Client(scheduler, timeout=15)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise rmcif.InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    with client:
-        if not client.nthreads():
-            warn(f"Waiting for a worker. Start one with: dask worker {scheduler}")
-        yield client.get_executor(pure=False)
+    logging.disable(logging.ERROR)  # Dask logs a traceback for a lost scheduler, which we report in words
+    try:
+        with client:
+            if not client.nthreads():
+                warn(f"Waiting for a worker. Start one with: dask worker {scheduler}")
+            yield client.get_executor(pure=False)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _report_failures(runs: pl.DataFrame) -> None:

@@ -6,14 +6,14 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from rmcif import running
 from rmcif.arguments import whole
-from rmcif.errors import InputError
+from rmcif.errors import InputError, RmcifError
 from rmcif.instance import Instance
 from rmcif.io import read
 from rmcif.io.output import as_path
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 # Every waiting run holds a copy of its instance on a cluster, so about 1 GB of costs waits at a time.
 _COSTS_IN_FLIGHT = 2**27
 _RUNS_IN_FLIGHT = 4096
+_LOST = "The executor takes no more runs. A study with an output file goes on from here when it is run again."
 
 
 def study(
@@ -108,8 +109,11 @@ class _Dispatcher:
     def submit(self, fingerprint: str, run: Run, instance: Instance) -> None:
         room = self.workers or min(_RUNS_IN_FLIGHT, max(2, _COSTS_IN_FLIGHT // max(1, instance.costs.size)))
         self.collect(leaving=room - 1)
-        # A partial is opaque to Dask, which would otherwise search the arguments for its own tasks.
-        future = self.executor.submit(partial(run.execute, instance, self.threads))
+        try:
+            # A partial is opaque to Dask, which would otherwise search the arguments for its own tasks.
+            future = self.executor.submit(partial(run.execute, instance, self.threads))
+        except Exception as error:
+            raise RmcifError(f"{_LOST} ({type(error).__name__}: {error})") from error
         self.pending[future] = fingerprint, run
         future.add_done_callback(self.finished.put)
 
@@ -121,7 +125,9 @@ class _Dispatcher:
             except queue.Empty:
                 continue
             fingerprint, run = self.pending.pop(future)
-            error = CancelledError("the executor gave the run up") if future.cancelled() else future.exception()
+            if future.cancelled():
+                raise RmcifError(_LOST)
+            error = future.exception()
             self.record(fingerprint, run.failure(error) if error else future.result())
 
 
