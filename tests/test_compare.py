@@ -51,7 +51,7 @@ def test_relative_is_left_out_where_undefined_unless_asked_for():
 
 
 def test_costs_that_were_rounded_are_scored_in_the_users_numbers():
-    table = rmcif.compare(lanes(LANES * np.pi), ["regret", "relative"], gap=0)
+    table = rmcif.compare(lanes(LANES * np.pi), ["regret", "relative"], gap=1e-6, time_limit=5)
     assert table["worst_regret"].to_list() == pytest.approx([5 * np.pi, 11 * np.pi])
 
 
