@@ -106,7 +106,7 @@ impl Tree {
 
     /// Visits the subtree of `v` if it is the smaller side of the arc above `v`, and else the rest
     /// of the tree, in no order. `visit` is told whether the vertex is in the subtree.
-    #[inline]
+    #[inline(always)]
     pub fn visit_smaller_side(&self, v: usize, mut visit: impl FnMut(usize, bool)) {
         let (size, last) = (self.size(v), self.nodes[v].last as usize);
         let inside = 2 * size <= self.nodes.len();

@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::network::{Network, Step};
+use crate::network::{Graph, Network, Step};
 use crate::relaxation::Relaxation;
 
 /// If some flow scores the bound + x or less, then so does one that changes only arcs whose detour is at most x.
@@ -23,8 +23,8 @@ pub fn detours(network: &Network, relaxation: &Relaxation) -> Vec<f64> {
     for arc in (0..graph.arcs()).filter(|&arc| flow[arc] > 0 || network.can_gain(arc)) {
         (anchors[graph.tail(arc)], anchors[graph.head(arc)]) = (true, true);
     }
-    let outward = distances(network, &anchors, loss);
-    let inward = distances(network, &anchors, |step| loss(step.reversed()));
+    let outward = shortest_distances(graph, &anchors, loss);
+    let inward = shortest_distances(graph, &anchors, |step| loss(step.reversed()));
     let through =
         |step: Step| loss(step).map_or(f64::MAX, |loss| outward[graph.from(step)] + loss + inward[graph.to(step)]);
     let rounding = 1.0 - (graph.vertices() + 8) as f64 * f64::EPSILON;
@@ -32,8 +32,7 @@ pub fn detours(network: &Network, relaxation: &Relaxation) -> Vec<f64> {
 }
 
 /// Dijkstra's algorithm from all the anchors at once.
-fn distances(network: &Network, anchors: &[bool], length: impl Fn(Step) -> Option<f64>) -> Vec<f64> {
-    let graph = &network.graph;
+pub fn shortest_distances(graph: &Graph, anchors: &[bool], length: impl Fn(Step) -> Option<f64>) -> Vec<f64> {
     let mut distance: Vec<f64> = anchors.iter().map(|&anchor| if anchor { 0.0 } else { f64::INFINITY }).collect();
     // Floats that are not negative sort as their bits do.
     let mut queue = BinaryHeap::new();

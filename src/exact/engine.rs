@@ -1,108 +1,108 @@
-//! The search for a part's best flow up to a cutoff. It can be paused, and it runs on every thread.
+//! The search for the best flow up to a cutoff. It can be paused, and it runs on every thread.
 //!
 //! Work goes in batches of dives whose number and length depend only on the work done so far. A dive sees nothing of
 //! the others in its batch, and results are merged in order, so the number of threads changes nothing but the time.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::dive::{Dive, Node, PseudoCosts};
-use super::lattice::reduced_basis;
+use super::branch::Subtree;
+use super::frame::Frame;
 use super::model::Model;
 use super::part::Part;
-use super::tableau::{Scratch, Tableau, Verdict};
+use super::routes::{Prefix, Routes};
 use crate::network::{Monitor, Objective, Score, Solution};
 use crate::relaxation::knob;
 
-/// The scenarios that have a row from the start.
-const FIRST_ROWS: usize = 32;
+/// A set of flows that is still to be searched.
+pub trait Node<'a>: Send {
+    /// Searches depth first for about this much work. Every flow of the node that scores `cutoff` or less is then
+    /// no better than the dive's best, or in a node that the dive hands back.
+    fn dive(self: Box<Self>, cutoff: Score, work: u64, monitor: &Monitor) -> Dive<'a>;
+}
+
+pub struct Dive<'a> {
+    pub cutoff: Score,
+    best: Option<Solution>,
+    /// The deepest last.
+    pub open: Vec<Box<dyn Node<'a> + 'a>>,
+    pub work: u64,
+}
+
+impl Dive<'_> {
+    pub fn new(cutoff: Score) -> Self {
+        Self { cutoff, best: None, open: Vec::new(), work: 0 }
+    }
+
+    /// Keeps `found` if it meets the cutoff, and says whether it does.
+    pub fn offer(&mut self, found: Solution, objective: &Objective) -> bool {
+        let meets = found.score <= self.cutoff;
+        if meets {
+            (self.cutoff, self.best) = (objective.just_below(found.score), Some(found));
+        }
+        meets
+    }
+}
 
 pub struct Engine<'a> {
-    model: Model<'a>,
-    root: Tableau,
-    pseudo_costs: PseudoCosts,
-    open: Vec<Node>,
-    /// Once the engine is done, the part has no flow of this score or less.
+    /// The root, where the search is over a part's cycles.
+    top: Option<Arc<Frame<'a>>>,
+    open: Vec<Box<dyn Node<'a> + 'a>>,
+    /// The work of the shortest dive that pays for its start.
+    shortest: u64,
+    /// Once the engine is done, there is no flow of this score or less.
     pub cutoff: Score,
     /// In about nanoseconds.
     pub work: u64,
-    pub nodes: u64,
-    pub pivots: u64,
 }
 
 impl<'a> Engine<'a> {
     /// `None` if the part's flows are too large for floats.
-    pub fn new(part: Part, objective: &'a Objective, cutoff: Score) -> Option<Self> {
-        let mut model = Model::new(part, objective, cutoff)?;
-        let (mut root, mut scratch) = (Tableau::new(&model), Scratch::new(&model));
-        let verdict = solve(&mut root, &model, &mut scratch);
-        let mut work = scratch.work + (model.part.graph.arcs() * (200 + 4 * model.scenarios())) as u64;
-        if verdict == Verdict::Solved {
-            let excess = root.excesses(&model, &mut scratch.point);
-            let mut nearest: Vec<(f64, usize)> = (0..model.scenarios()).map(|s| (-excess(s), s)).collect();
-            drop(excess);
-            nearest.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for &(_, s) in nearest.iter().filter(|(_, s)| objective.caps[*s] > 0.0).take(FIRST_ROWS) {
-                if !root.has(s) {
-                    root.add(&model, s);
-                }
-            }
-            if knob("LATTICE", 1.0) > 0.0
-                && let Some((basis, spent)) = reduced_basis(&model, &root, 0.0)
-            {
-                basis.rows().for_each(|form| model.add_lattice(form));
-                model.lattice.clone().for_each(|id| root.add(&model, id));
-                work += spent;
-            }
-        }
-        let pseudo_costs = PseudoCosts::new(&model, (-root.value).max(1e-9));
-        let open = if verdict == Verdict::Cut { Vec::new() } else { vec![Node::new()] };
-        Some(Self { model, root, pseudo_costs, open, cutoff, work, nodes: 0, pivots: 0 })
+    pub fn on_cycles(part: Part, objective: &'a Objective, cutoff: Score) -> Option<Self> {
+        let mut work = (part.graph.arcs() * (300 + 10 * objective.scenarios())) as u64;
+        let top = Frame::new(Model::new(part, objective, cutoff)?, 0.0, &mut work).map(Arc::new);
+        let open = top.iter().map(|top| Box::new(Subtree::root(top.clone())) as _).collect();
+        Some(Self { top, open, shortest: work.max(100_000), cutoff, work })
     }
 
-    pub fn part(&self) -> &Part {
-        &self.model.part
+    pub fn on_routes(routes: Arc<Routes<'a>>, cutoff: Score) -> Self {
+        Self { top: None, open: vec![Box::new(Prefix::empty(routes))], shortest: 500_000, cutoff, work: 0 }
     }
 
     pub fn is_done(&self) -> bool {
         self.open.is_empty()
     }
 
-    /// Runs one batch, and returns the best flow that it found.
-    pub fn step(&mut self, monitor: &Monitor) -> Option<Solution> {
-        // A dive's first node is solved from the root, so it must be long enough to pay for that.
-        let shortest = 600 * (30 + self.root.size() as u64);
-        let dives = (self.work / shortest / 4).clamp(4, 128).next_multiple_of(4);
-        let length = (self.work / dives / 8).clamp(shortest, 10 * shortest.max(2_000_000));
-        self.batch(dives as usize, length, monitor)
+    /// Runs one batch, and returns the best flow that it found. `base` is the solution from which the part was cut.
+    pub fn step(&mut self, base: &Solution, monitor: &Monitor) -> Option<Solution> {
+        let length = (self.work / 8).clamp(self.shortest, knob("LENGTH", 4.0) as u64 * self.shortest);
+        let dives = (self.work / length / 8).clamp(8, 128).next_multiple_of(8);
+        self.batch(base, dives as usize, length, monitor)
     }
 
-    /// Runs one dive of this much work on the calling thread.
-    pub fn dive(&mut self, work: u64, monitor: &Monitor) -> Option<Solution> {
-        self.batch(1, work, monitor)
+    /// As [`Self::step`], but one dive of this much work.
+    pub fn dive(&mut self, base: &Solution, work: u64, monitor: &Monitor) -> Option<Solution> {
+        self.batch(base, 1, work, monitor)
     }
 
-    fn batch(&mut self, dives: usize, length: u64, monitor: &Monitor) -> Option<Solution> {
-        let nodes = self.open.split_off(self.open.len().saturating_sub(dives));
-        let (model, root, before) = (&self.model, &self.root, self.pseudo_costs.clone());
-        let run = |node| Dive::new(model, self.cutoff, before.clone()).run(root, node, length, monitor);
-        let dives: Vec<Dive> = nodes.into_par_iter().with_max_len(1).map(run).collect();
+    fn batch(&mut self, base: &Solution, dives: usize, length: u64, monitor: &Monitor) -> Option<Solution> {
+        let (nodes, cutoff) = (self.open.split_off(self.open.len().saturating_sub(dives)), self.cutoff);
+        let run = |node: Box<dyn Node<'a> + 'a>| match monitor.stopped() {
+            true => Dive { open: vec![node], ..Dive::new(cutoff) },
+            false => node.dive(cutoff, length, monitor),
+        };
         let mut best = None;
-        for dive in dives {
-            self.pseudo_costs.learn(&before, &dive.pseudo_costs);
+        for dive in nodes.into_par_iter().with_max_len(1).map(run).collect::<Vec<_>>() {
             self.open.extend(dive.open);
-            self.work += dive.scratch.work;
-            self.nodes += dive.nodes;
-            self.pivots += dive.scratch.pivots;
+            self.work += dive.work;
             if dive.cutoff < self.cutoff {
                 (self.cutoff, best) = (dive.cutoff, dive.best);
             }
         }
-        best
-    }
-}
-
-vectorized! {
-    fn solve(root: &mut Tableau, model: &Model, scratch: &mut Scratch) -> Verdict {
-        root.solve(model, 0.0, scratch)
+        best.map(|best| match &self.top {
+            Some(top) => top.model.part().lift(base, &best),
+            None => best,
+        })
     }
 }

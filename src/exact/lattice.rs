@@ -5,7 +5,7 @@
 
 use super::model::Model;
 use super::tableau::Tableau;
-use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, scale, zeros};
+use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, zeros};
 use crate::relaxation::knob;
 
 /// A constraint `below < form·step < above`.
@@ -15,9 +15,9 @@ struct Slab<'a> {
     above: f64,
 }
 
-/// The forms of a reduced basis, for the flows of value `cutoff` or less around the optimum `root`. Also the work done.
-pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64) -> Option<(Matrix, u64)> {
-    let gap = (cutoff - root.value).max(0.0) + 0.5 * model.objective.scales[0] / model.unit();
+/// The forms of a reduced basis, for the flows of value `cutoff` or less around the optimum `root`.
+pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64, work: &mut u64) -> Option<Matrix> {
+    let gap = (cutoff - root.value).max(0.0) + 1e-4;
     let mut point = zeros(model.dimension());
     let excess = root.excesses(model, &mut point);
     let mut slabs = Vec::new();
@@ -36,26 +36,24 @@ pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64) -> Option<(Matr
     slabs.sort_by(|a, b| a.above.min(-a.below).total_cmp(&b.above.min(-b.below)));
     slabs.truncate(4 * model.dimension() + 64);
     slabs.push(Slab { form: &weighted, below: f64::NEG_INFINITY, above: gap });
-    let margin = knob("MARGIN", 0.5);
     for id in model.scenarios()..model.bounds.len() {
         let v = root.variable(id);
+        let margin = if v.lower == v.upper { knob("EQ", 0.01) } else { knob("MARGIN", 0.1) };
         let (below, above) = ((v.lower - v.value).min(0.0) - margin, (v.upper - v.value).max(0.0) + margin);
         slabs.push(Slab { form: model.forms.row(id), below, above });
     }
-    find_basis(&mut slabs, model.dimension())
+    find_basis(&mut slabs, model.dimension(), work)
 }
 
 vectorized! {
-    fn find_basis(slabs: &mut [Slab], dimension: usize) -> Option<(Matrix, u64)> {
-        let mut work = 0;
-        let hessian = centre(slabs, dimension, &mut work)?;
+    fn find_basis(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Matrix> {
+        let hessian = centre(slabs, dimension, work)?;
         let mut gram = Matrix::new(dimension, dimension);
         for (j, row) in gram.rows_mut().enumerate() {
             *at_mut(row, j) = 1.0;
             hessian.solve(row);
         }
-        let basis = Factors::of(&gram, dimension)?.reduce(&mut work);
-        Some((basis, work))
+        Some(Factors::of(&gram, dimension)?.reduce(work))
     }
 }
 
@@ -75,9 +73,9 @@ fn centre(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Factor
         let factors = Factors::of(&hessian, dimension)?;
         let mut step = gradient.clone();
         factors.solve(&mut step);
-        *work += (dimension * (slabs.len() * 2 + dimension * (4 + dimension / 16))) as u64;
+        *work += (dimension * (slabs.len() * 6 + dimension * (6 + dimension / 8))) as u64;
         rounds += 1;
-        if dot(&step, &gradient) < knob("NEWTON", 0.5) || rounds == 20 {
+        if dot(&step, &gradient) < knob("NEWTON", 0.2) || rounds == 20 {
             return Some(factors);
         }
         let moves: Vec<f64> = slabs.iter().map(|slab| -dot(slab.form, &step)).collect();
@@ -131,7 +129,7 @@ impl Factors {
         let dimension = self.diagonal.len();
         let mut basis = Matrix::new(dimension, dimension);
         (0..dimension).for_each(|j| *at_mut(basis.row_mut(j), j) = 1.0);
-        for depth in [1, knob("DEEP", 1.0) as usize] {
+        for depth in [1, knob("DEEP", 8.0) as usize] {
             let (mut k, mut swaps) = (1, 0);
             while k < dimension && swaps < 200 * dimension + 10 * dimension * dimension {
                 self.shorten(&mut basis, k, k.saturating_sub(depth));
@@ -152,9 +150,8 @@ impl Factors {
                 }
                 k = place.max(1);
             }
-            *work += (swaps * 8 * dimension) as u64;
+            *work += ((swaps + dimension) * 12 * dimension) as u64;
         }
-        let _ = scale;
         basis
     }
 

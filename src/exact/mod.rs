@@ -2,14 +2,16 @@
 //!
 //! [`Proof`] runs the [`Engine`] on all that a target leaves free. The search's operators run it on less.
 
+mod branch;
 mod cycles;
 mod detours;
-mod dive;
 mod engine;
+mod frame;
 mod lattice;
 mod model;
 mod part;
 mod proof;
+mod routes;
 mod safety;
 mod tableau;
 

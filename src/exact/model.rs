@@ -1,22 +1,34 @@
 //! A part's flows as whole combinations y of its cycles, and everything else as linear forms in y.
 //!
-//! The variables are, in order: each scenario's value less the level; each cycle's coordinate; each tree arc's change;
-//! and the lattice coordinates. All but the first kind are whole, with whole coefficients that floats hold exactly.
+//! The variables are, in order: each scenario's value less the level; each cycle's coordinate; and further forms, such
+//! as a tree arc's change or a thin direction. All but the first kind are whole, with coefficients that floats hold.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::cycles::fundamental_cycles;
 use super::part::Part;
-use crate::network::vector::{Block, Matrix, at_mut, entries, scale};
+use crate::network::vector::{Block, Matrix, at, at_mut, dot, entries, fill, scale, zeros};
 use crate::network::{Objective, Score, Solution, Step};
 
 /// Sums of whole numbers up to this size are exact in floats, with digits to spare for a fraction.
 const LARGEST_RANGE: f64 = (1u64 << 44) as f64;
 
+/// What a model shares with those narrowed from it.
+struct Space {
+    part: Part,
+    cycles: Vec<Vec<Step>>,
+    /// Values are (score − `origin`) / `unit`; the unit is a power of two.
+    origin: Score,
+    unit: f64,
+}
+
 pub struct Model<'a> {
-    pub part: Part,
+    space: Arc<Space>,
     pub objective: &'a Objective,
-    pub cycles: Vec<Vec<Step>>,
+    /// The cycle of each coordinate, and the amounts on all the others.
+    free: Vec<usize>,
+    fixed: Vec<f64>,
     /// A row for each variable.
     pub forms: Matrix,
     /// Of the scenarios' forms.
@@ -24,15 +36,14 @@ pub struct Model<'a> {
     pub bounds: Vec<(f64, f64)>,
     /// The largest size of each coordinate.
     pub reach: Vec<Block>,
-    /// The largest sum of the sizes of each form's terms.
+    /// At least the largest sum of the sizes of each form's terms.
     pub sizes: Vec<f64>,
     /// The largest of the scenarios' `sizes`.
     pub largest_value: f64,
+    /// How many roundings a scenario's form has been through, at most.
+    pub roundings: usize,
     /// The variables to branch on first.
-    pub lattice: Range<usize>,
-    /// Values are (score − `origin`) / `unit`; the unit is a power of two.
-    origin: Score,
-    unit: f64,
+    pub thin: Vec<usize>,
 }
 
 impl<'a> Model<'a> {
@@ -40,6 +51,7 @@ impl<'a> Model<'a> {
     pub fn new(part: Part, objective: &'a Objective, origin: Score) -> Option<Self> {
         let (graph, flow, scenarios) = (&part.graph, &part.start.flow, objective.scenarios());
         let range = |arc: usize| (-flow[arc] as f64, (graph.capacities[arc] - flow[arc]) as f64);
+        // The narrow arcs are the ones that get fixed, and a fixed coordinate can be dropped.
         let mut order: Vec<usize> = (0..graph.arcs()).collect();
         order.sort_by_key(|&arc| -graph.capacities[arc]);
         let cycles = fundamental_cycles(graph, &order);
@@ -48,10 +60,9 @@ impl<'a> Model<'a> {
         let mut bounds = vec![(f64::NEG_INFINITY, 0.0); scenarios];
         bounds.extend(cycles.iter().map(|cycle| range(cycle[0].arc())));
         let mut variables = vec![None; graph.arcs()];
-        let (mut reach, mut costs, mut largest) = (forms.row(0).to_vec(), vec![0; scenarios], 0.0);
+        let (mut costs, mut largest) = (vec![0; scenarios], 0.0);
         for (j, cycle) in cycles.iter().enumerate() {
             variables[cycle[0].arc()] = Some(scenarios + j);
-            *at_mut(&mut reach, j) = bounds[scenarios + j].1.max(-bounds[scenarios + j].0);
             costs.fill(0);
             for step in cycle {
                 part.costs.add(&mut costs, step.arc(), step.sign());
@@ -68,10 +79,11 @@ impl<'a> Model<'a> {
                 largest = value.abs().max(largest);
             }
         }
-        let unit = if largest > 0.0 { (largest.log2().floor() - 1.0).exp2() } else { 1.0 };
+        let unit = if largest > 0.0 { 2f64.powi(largest.log2() as i32 - 1) } else { 1.0 };
         (0..scenarios).for_each(|s| scale(forms.row_mut(s), 1.0 / unit));
-        let constants: Vec<f64> =
-            (0..scenarios).map(|s| objective.excess(s, part.start.costs[s], origin) / unit).collect();
+        let constant = |s: usize| objective.excess(s, part.start.costs[s], origin) / unit;
+        let constants: Vec<f64> = (0..scenarios).map(constant).collect();
+        let reach = reach(&bounds[scenarios..][..cycles.len()]);
         let mut sizes: Vec<f64> = forms.rows().map(|form| size(form, &reach)).collect();
         sizes.iter_mut().zip(&constants).for_each(|(size, constant)| *size += constant.abs());
         if sizes[scenarios..].iter().any(|&size| size > LARGEST_RANGE) {
@@ -81,22 +93,65 @@ impl<'a> Model<'a> {
         for (bounds, &size) in bounds.iter_mut().zip(&sizes).skip(scenarios) {
             *bounds = (bounds.0.max(-size), bounds.1.min(size));
         }
-        let largest_value = sizes[..scenarios].iter().copied().fold(0.0, f64::max);
-        let lattice = bounds.len()..bounds.len();
         Some(Self {
-            part,
             objective,
-            cycles,
+            free: (0..cycles.len()).collect(),
+            fixed: vec![0.0; cycles.len()],
+            space: Arc::new(Space { part, cycles, origin, unit }),
+            largest_value: sizes[..scenarios].iter().copied().fold(0.0, f64::max),
+            roundings: 4,
+            thin: Vec::new(),
             forms,
             constants,
             bounds,
             reach,
             sizes,
-            largest_value,
-            lattice,
-            origin,
-            unit,
         })
+    }
+
+    /// The model of the flows within narrower `bounds`, without the coordinates and forms that they leave idle.
+    pub fn narrowed(&self, bounds: impl Fn(usize) -> (f64, f64)) -> Self {
+        let (scenarios, mut fixed, mut offset) = (self.scenarios(), self.fixed.clone(), zeros(self.dimension()));
+        let mut kept = Vec::new();
+        for (j, (lower, upper)) in self.coordinates().map(&bounds).enumerate() {
+            if lower == upper {
+                (fixed[self.free[j]], *at_mut(&mut offset, j)) = (lower, lower);
+            } else {
+                kept.push(j);
+            }
+        }
+        let kept_bounds: Vec<(f64, f64)> = kept.iter().map(|j| bounds(scenarios + j)).collect();
+        let mut model = Self {
+            space: self.space.clone(),
+            free: kept.iter().map(|&j| self.free[j]).collect(),
+            fixed,
+            forms: Matrix::new(0, kept.len()),
+            constants: (0..scenarios).map(|s| self.constants[s] + dot(self.forms.row(s), &offset)).collect(),
+            bounds: self.bounds[..scenarios].to_vec(),
+            reach: reach(&kept_bounds),
+            sizes: self.sizes[..scenarios].to_vec(),
+            roundings: self.roundings + self.dimension() + 2,
+            thin: Vec::new(),
+            ..*self
+        };
+        let restrict = |id: usize, to: &mut [Block]| fill(to, kept.iter().map(|&j| at(self.forms.row(id), j)));
+        (0..scenarios).for_each(|s| restrict(s, model.forms.push()));
+        let mut form = vec![Block::default(); model.forms.width()];
+        for id in kept.iter().map(|j| scenarios + j).chain(self.coordinates().end..self.bounds.len()) {
+            restrict(id, &mut form);
+            let shift = dot(self.forms.row(id), &offset);
+            let (lower, upper) = (bounds(id).0 - shift, bounds(id).1 - shift);
+            let ends = entries(&form).zip(&kept_bounds).map(|(entry, (low, high))| (entry * low, entry * high));
+            let (least, most) = ends.fold((0.0, 0.0), |sum, (a, b)| (sum.0 + a.min(b), sum.1 + a.max(b)));
+            if id < self.coordinates().end || lower > least || upper < most {
+                model.push(&form, (lower.max(least), upper.min(most)));
+            }
+        }
+        model
+    }
+
+    pub fn part(&self) -> &Part {
+        &self.space.part
     }
 
     #[inline(always)]
@@ -106,7 +161,7 @@ impl<'a> Model<'a> {
 
     #[inline(always)]
     pub fn dimension(&self) -> usize {
-        self.cycles.len()
+        self.free.len()
     }
 
     #[inline(always)]
@@ -114,35 +169,48 @@ impl<'a> Model<'a> {
         self.scenarios()..self.scenarios() + self.dimension()
     }
 
-    /// Adds a lattice coordinate. Any whole form is whole on every flow, so a poor one costs time and nothing else.
-    pub fn add_lattice(&mut self, form: &[Block]) {
-        let size = size(form, &self.reach);
-        if size <= LARGEST_RANGE && entries(form).all(|entry| entry == entry.trunc()) {
-            self.forms.push().copy_from_slice(form);
-            self.bounds.push((-size, size));
-            self.sizes.push(size);
-            self.lattice.end += 1;
+    /// Adds a direction to branch on. Any whole form is whole on every flow, so a poor one costs time and nothing else.
+    pub fn add_thin(&mut self, form: &[Block]) {
+        let (size, length) = (size(form, &self.reach), dot(form, form));
+        let parallel = |id: &usize| {
+            let other = self.forms.row(*id);
+            dot(form, other).abs() == length && dot(other, other) == length
+        };
+        if let Some(known) = (self.scenarios()..self.bounds.len()).find(parallel) {
+            self.thin.push(known);
+        } else if size <= LARGEST_RANGE && entries(form).all(|entry| entry == entry.trunc()) {
+            self.thin.push(self.bounds.len());
+            self.push(form, (-size, size));
         }
     }
 
-    pub fn value(&self, score: Score) -> f64 {
-        score.above(self.origin) / self.unit
+    fn push(&mut self, form: &[Block], bounds: (f64, f64)) {
+        self.forms.push().copy_from_slice(form);
+        self.bounds.push(bounds);
+        self.sizes.push(size(form, &self.reach).max(bounds.0.abs()).max(bounds.1.abs()));
     }
 
-    /// What a value of 1 is in points of the score.
-    pub fn unit(&self) -> f64 {
-        self.unit
+    pub fn value(&self, score: Score) -> f64 {
+        score.above(self.space.origin) / self.space.unit
     }
 
     /// The flow with these coordinates, counted in integers, if it keeps the capacities.
     pub fn solution(&self, coordinates: impl Iterator<Item = f64>) -> Option<Solution> {
-        let mut flow = self.part.start.flow.clone();
-        for (cycle, amount) in self.cycles.iter().zip(coordinates) {
+        let Space { part, cycles, .. } = &*self.space;
+        let (mut flow, mut amounts) = (part.start.flow.clone(), self.fixed.clone());
+        self.free.iter().zip(coordinates).for_each(|(&cycle, amount)| amounts[cycle] = amount);
+        for (cycle, amount) in cycles.iter().zip(amounts) {
             let amount = amount.clamp(-LARGEST_RANGE, LARGEST_RANGE).round() as i64;
             cycle.iter().for_each(|step| flow[step.arc()] += step.sign() * amount);
         }
-        self.part.graph.fits(&flow).then(|| Solution::new(flow, &self.part.costs, self.objective))
+        part.graph.fits(&flow).then(|| Solution::new(flow, &part.costs, self.objective))
     }
+}
+
+fn reach(bounds: &[(f64, f64)]) -> Vec<Block> {
+    let mut reach = zeros(bounds.len());
+    fill(&mut reach, bounds.iter().map(|(lower, upper)| upper.max(-lower)));
+    reach
 }
 
 fn size(form: &[Block], reach: &[Block]) -> f64 {

@@ -1,28 +1,39 @@
 //! Raises the lower bound in rounds. Each round picks a target, fixes every arc that a flow so good cannot change,
 //! and searches the rest to the end: it finds the optimum, or proves that the optimum lies above the target.
 //!
-//! A round's work grows as a high power of its target's distance from the LP bound. So the distance grows by what is
-//! expected to take a few times the last round's work, and all the rounds before the last cost a fraction of it.
+//! A round's work grows as a high power of its target's distance from the LP bound. So all the rounds before the last
+//! cost a fraction of it, and a target is never far above the optimum, however poor the best flow known.
+
+use std::sync::Arc;
 
 use super::cycles::dimension;
 use super::engine::Engine;
 use super::part::{Free, Part};
+use super::routes::Routes;
 use crate::network::{Network, Objective, Progress, Score};
 use crate::relaxation::{Relaxation, knob};
 
 /// Beyond this many cycles, a dense tableau is too slow and too large.
 const MOST_CYCLES: usize = 400;
+/// The first round frees about this many arcs beyond the LP's basis.
+const FIRST_ARCS: usize = 10;
+/// A round's work is expected to grow as its distance to this power.
+const POWER: i32 = 8;
+
+/// What the rounds branch on.
+enum Branching<'a> {
+    Cycles { detours: &'a [f64] },
+    Routes(Option<Arc<Routes<'a>>>),
+}
 
 pub struct Proof<'a> {
     network: &'a Network,
     objective: &'a Objective,
     relaxation: &'a Relaxation,
-    detours: &'a [f64],
+    branching: Branching<'a>,
     round: Option<Engine<'a>>,
     /// The last finished round's distance and work.
-    last: Option<(f64, f64)>,
-    /// Work is about distance to this power.
-    power: f64,
+    last: Option<(f64, u64)>,
     /// No round at this distance or more can be set up.
     too_far: f64,
     /// In about nanoseconds.
@@ -30,88 +41,94 @@ pub struct Proof<'a> {
 }
 
 impl<'a> Proof<'a> {
-    pub fn new(network: &'a Network, objective: &'a Objective, relaxation: &'a Relaxation, detours: &'a [f64]) -> Self {
-        Self {
-            network,
-            objective,
-            relaxation,
-            detours,
-            round: None,
-            last: None,
-            power: 6.0,
-            too_far: f64::MAX,
-            work: 0,
-        }
+    /// One proof for each way of branching that suits the network.
+    pub fn all(network: &'a Network, objective: &'a Objective, relaxation: &'a Relaxation, detours: &'a [f64]) -> Vec<Self> {
+        let new = |branching| Self { network, objective, relaxation, branching, round: None, last: None, too_far: f64::MAX, work: 0 };
+        let routes = Routes::apply_to(network).then_some(Branching::Routes(None));
+        [Branching::Cycles { detours }].into_iter().chain(routes).map(new).collect()
     }
 
     /// The work that a round with this target is expected to take.
     pub fn forecast(&self, target: Score) -> f64 {
         match self.last {
             _ if self.distance(target) >= self.too_far => f64::INFINITY,
-            Some((distance, work)) => work * (self.distance(target) / distance).powf(self.power),
-            None => 0.0,
+            Some((distance, work)) if work > 1_000_000 => work as f64 * (self.distance(target) / distance).powi(POWER),
+            _ => 0.0,
         }
     }
 
-    /// Does some work towards proving that no flow scores `goal` or less. Says whether there was any that it could do.
-    pub fn step(&mut self, goal: Score, progress: &mut Progress) -> bool {
+    /// Whether no round that would raise `bound` by much can be set up.
+    pub fn is_stuck(&self, bound: Score) -> bool {
+        self.round.is_none() && self.distance(bound) >= 0.95 * self.too_far
+    }
+
+    /// Does some work towards proving that no flow scores `goal` or less.
+    pub fn step(&mut self, goal: Score, progress: &mut Progress) {
         let Some(engine) = &mut self.round else { return self.open_round(goal, progress) };
         let before = engine.work;
         engine.cutoff = engine.cutoff.min(goal);
-        if let Some(found) = engine.step(progress.monitor) {
-            progress.offer(&engine.part().lift(&self.relaxation.rounded, &found));
+        if let Some(found) = engine.step(&self.relaxation.rounded, progress.monitor) {
+            progress.offer(&found);
         }
         self.work += engine.work - before;
         if let Some(engine) = self.round.take_if(|engine| engine.is_done()) {
             progress.raise(self.objective.just_above(engine.cutoff));
-            let (distance, work) = (self.distance(engine.cutoff).max(f64::MIN_POSITIVE), engine.work as f64);
-            if std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "proof dist {distance:.1} d {} nodes {} piv {} work {work} best {}",
-                    dimension(&engine.part().graph),
-                    engine.nodes,
-                    engine.pivots,
-                    self.distance(progress.best().unwrap().score)
-                );
-            }
-            if let Some(last) = self.last.filter(|last| distance > 1.01 * last.0) {
-                self.power = ((work / last.1).ln() / (distance / last.0).ln()).clamp(4.0, 30.0);
-            }
-            self.last = Some((distance, work));
+            self.last = Some((self.distance(engine.cutoff).max(f64::MIN_POSITIVE), engine.work));
+            if std::env::var("TRACE").is_ok() { eprintln!("proof {} {:?} best {}", matches!(self.branching, Branching::Routes(_)), self.last, self.distance(progress.best().unwrap().score)); }
         }
-        true
     }
 
-    fn open_round(&mut self, goal: Score, progress: &Progress) -> bool {
-        let proven = progress.bound.unwrap_or(self.relaxation.certificate.bound);
-        let growth = knob("GROW", 4.0).powf(1.0 / self.power);
-        let mut distance =
-            self.last.map_or(self.distance(goal) * knob("FIRST", 0.3), |(distance, _)| distance * growth);
-        if distance * growth.sqrt() >= self.distance(goal) {
-            distance = f64::MAX;
+    fn open_round(&mut self, goal: Score, progress: &Progress) {
+        let bound = self.relaxation.certificate.bound;
+        let proven = progress.bound.unwrap_or(bound);
+        let (distance, growth): (f64, f64) = match self.last {
+            None => (self.first_distance(goal).max(self.distance(proven)), 1.0),
+            Some((distance, work)) if work < knob("SMALL", 2e6) as u64 => (distance.max(self.distance(proven)), knob("GROW0", 1.5)),
+            Some((distance, _)) => (distance.max(self.distance(proven)), knob("GROW", 1.2)),
+        };
+        // A goal just beyond the next target is not worth a round of its own.
+        let near = distance * growth.powf(knob("JUMP", 1.5)) >= self.distance(goal);
+        let at = |distance: f64| self.objective.round_up(bound.plus(distance)).max(proven).min(goal);
+        let mut target = if near { goal } else { at(distance * growth) };
+        if self.distance(target) >= self.too_far {
+            target = at(self.distance(proven).midpoint(self.too_far));
         }
-        if distance >= self.too_far {
-            distance = self.distance(proven).midpoint(self.too_far);
+        if self.distance(target) >= self.too_far {
+            target = proven.min(goal);
         }
-        let target = self.objective.round_up(self.relaxation.certificate.bound.plus(distance)).max(proven).min(goal);
-        if self.distance(target) >= self.too_far || self.distance(proven) >= 0.95 * self.too_far {
-            return false;
-        }
-        self.round = self.engine(target);
-        self.work += 10 * self.detours.len() as u64 + self.round.as_ref().map_or(0, |engine| engine.work);
+        self.round = self.engine(target, progress);
+        self.work += 3 * self.network.graph.arcs() as u64 + self.round.as_ref().map_or(0, |engine| engine.work);
         if self.round.is_none() {
-            self.too_far = self.distance(target);
+            self.too_far = self.distance(target).max(0.0);
         }
-        true
     }
 
-    fn engine(&self, target: Score) -> Option<Engine<'a>> {
-        let (graph, Relaxation { certificate, rounded, .. }) = (&self.network.graph, self.relaxation);
-        let slack = certificate.slack(target);
-        let free = |arc: usize| Free { arc, range: certificate.range(arc, graph.capacities[arc], slack) };
-        let free = (0..graph.arcs()).filter(|&arc| self.detours[arc] <= slack).map(free);
-        let part = Part::new(graph, &self.network.costs, rounded, free);
-        (dimension(&part.graph) <= MOST_CYCLES).then(|| Engine::new(part, self.objective, target))?
+    fn first_distance(&self, goal: Score) -> f64 {
+        let most = self.distance(goal) / 2.0;
+        let Branching::Cycles { detours } = self.branching else { return most / 4.0 };
+        let mut near: Vec<f64> = detours.iter().copied().filter(|&detour| 1e-3 * most < detour && detour < most).collect();
+        if near.len() > FIRST_ARCS { *near.select_nth_unstable_by(FIRST_ARCS, f64::total_cmp).1 } else { most }
+    }
+
+    fn engine(&mut self, target: Score, progress: &Progress) -> Option<Engine<'a>> {
+        let (network, Relaxation { certificate, rounded, .. }) = (self.network, self.relaxation);
+        match &mut self.branching {
+            Branching::Cycles { detours } => {
+                let (graph, slack) = (&network.graph, certificate.slack(target));
+                let free = |arc: usize| Free { arc, range: certificate.range(arc, graph.capacities[arc], slack) };
+                let free = (0..graph.arcs()).filter(|&arc| detours[arc] <= slack).map(free);
+                let part = Part::new(graph, &network.costs, rounded, free);
+                (dimension(&part.graph) <= MOST_CYCLES).then(|| Engine::on_cycles(part, self.objective, target))?
+            }
+            Branching::Routes(routes) => {
+                let routes = routes.get_or_insert_with(|| {
+                    let routes = Routes::new(network, self.objective, self.relaxation, progress.monitor);
+                    self.work += routes.work;
+                    Arc::new(routes)
+                });
+                Some(Engine::on_routes(routes.clone(), target))
+            }
+        }
     }
 
     fn distance(&self, score: Score) -> f64 {

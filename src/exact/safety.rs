@@ -40,7 +40,7 @@ impl Check {
     ) -> f64 {
         self.residual.fill(Block::default());
         (self.bound, self.weight, self.size) = (0.0, 0.0, 0.0);
-        let mut terms = 2 * node.nonbasic.len() + 8;
+        let mut terms = 2 * node.nonbasic.len() + model.roundings + 8;
         for (j, variable) in node.nonbasic.iter().enumerate() {
             self.add(model, variable, at(costs, j));
         }

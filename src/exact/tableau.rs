@@ -57,16 +57,17 @@ pub struct Tableau {
 pub struct Scratch {
     row: Vec<Block>,
     scores: Vec<Block>,
+    violated: Vec<u32>,
+ own: f64,
     pub point: Vec<Block>,
     pub check: Check,
     pub work: u64,
-    pub pivots: u64,
 }
 
 impl Scratch {
     pub fn new(model: &Model) -> Self {
         let row = zeros(model.dimension() + 1);
-        Self { scores: row.clone(), point: row.clone(), row, check: Check::new(model), work: 0, pivots: 0 }
+        Self { scores: row.clone(), point: row.clone(), row, violated: Vec::new(), own: crate::relaxation::knob("OWN", 1.5), check: Check::new(model), work: 0 }
     }
 }
 
@@ -153,6 +154,32 @@ impl Tableau {
         }
     }
 
+    /// Notes how far each column can move, as a share of the way to the cutoff or to its other bound.
+    #[inline(always)]
+    pub fn measure_leeway(&self, cutoff: f64, scratch: &mut Scratch) {
+        let slack = (cutoff - self.value).max(1e-12);
+        for (j, variable) in self.nonbasic.iter().enumerate() {
+            *at_mut(&mut scratch.scores, j) = variable.upper - variable.lower;
+        }
+        let own = scratch.own;
+        for (leeway, cost) in scratch.scores.iter_mut().zip(&self.costs) {
+            *leeway = leeway.zip(*cost, |range, cost| 1.0 / (cost.abs() / slack + own / range + 1e-3));
+            whole_blocks();
+        }
+    }
+
+    /// The squared distance that a variable can move, by the last [`Self::measure_leeway`].
+    #[inline(always)]
+    pub fn freedom(&self, id: usize, scratch: &Scratch) -> f64 {
+        let Place::Row(i) = self.places[id] else { return 0.0 };
+        let mut sum = Block::default();
+        for (entry, leeway) in self.rows.row(i as usize).iter().zip(&scratch.scores) {
+            sum = sum.zip(entry.zip(*leeway, |entry, leeway| entry * leeway), |sum, effect| sum + effect * effect);
+            whole_blocks();
+        }
+        sum.sum()
+    }
+
     /// Gives a variable its row.
     #[inline(always)]
     pub fn add(&mut self, model: &Model, id: usize) {
@@ -212,12 +239,11 @@ impl Tableau {
     #[inline(always)]
     pub fn solve(&mut self, model: &Model, cutoff: f64, scratch: &mut Scratch) -> Verdict {
         for _ in 0..100 + 10 * self.basic.len() {
-            let Some((row, change)) = self.choose_leaving().or_else(
-                #[inline(always)]
-                || self.add_violated(model, scratch),
-            ) else {
-                return self.conclude(model, cutoff, scratch);
-            };
+            let mut leaving = self.choose_leaving(&mut scratch.violated);
+            if leaving.is_none() {
+                leaving = self.add_violated(model, scratch);
+            }
+            let Some((row, change)) = leaving else { return self.conclude(model, cutoff, scratch) };
             if let Some(verdict) = self.repair(model, row, change, cutoff, scratch) {
                 return verdict;
             }
@@ -227,15 +253,19 @@ impl Tableau {
 
     /// By steepest edge: the row, and the change that it needs.
     #[inline(always)]
-    fn choose_leaving(&self) -> Option<(usize, f64)> {
-        let (mut best, mut steepest) = (None, 0.0);
+    fn choose_leaving(&self, violated: &mut Vec<u32>) -> Option<(usize, f64)> {
+        // Listed without a branch: which rows are violated cannot be predicted.
+        violated.resize(self.basic.len() + 1, 0);
+        let mut count = 0;
         for (i, variable) in self.basic.iter().enumerate() {
-            let change = variable.violation();
-            if change.abs() > FEASIBLE {
-                let norm = dot(self.rows.row(i), self.rows.row(i)) + 1e-12;
-                if change * change > steepest * norm {
-                    (best, steepest) = (Some((i, change)), change * change / norm);
-                }
+            violated[count] = i as u32;
+            count += usize::from((variable.value + FEASIBLE < variable.lower) | (variable.value - FEASIBLE > variable.upper));
+        }
+        let (mut best, mut steepest) = (None, 0.0);
+        for i in violated[..count].iter().map(|&i| i as usize) {
+            let (change, norm) = (self.basic[i].violation(), dot(self.rows.row(i), self.rows.row(i)) + 1e-12);
+            if change * change > steepest * norm {
+                (best, steepest) = (Some((i, change)), change * change / norm);
             }
         }
         best
@@ -261,7 +291,7 @@ impl Tableau {
     /// Checks the optimum's bound, and narrows each column to what its reduced cost allows.
     #[inline(always)]
     fn conclude(&mut self, model: &Model, cutoff: f64, scratch: &mut Scratch) -> Verdict {
-        scratch.work += (self.nonbasic.len() * (10 + self.rows.width())) as u64;
+        scratch.work += (self.nonbasic.len() * (15 + self.rows.width())) as u64;
         let slack = scratch.check.slack(model, self, &self.costs, None, cutoff);
         if slack < 0.0 {
             return Verdict::Cut;
@@ -305,7 +335,7 @@ impl Tableau {
                 let step = step.min(cap).min(16.0 * needed);
                 scratch.row.copy_from_slice(&self.costs);
                 add_scaled(&mut scratch.row, -sign * step, self.rows.row(row));
-                scratch.work += (self.nonbasic.len() * (10 + self.rows.width())) as u64;
+                scratch.work += (self.nonbasic.len() * (15 + self.rows.width())) as u64;
                 if scratch.check.slack(model, self, &scratch.row, Some((row, sign * step)), cutoff) < 0.0 {
                     return Some(Verdict::Cut);
                 }
@@ -395,8 +425,7 @@ impl Tableau {
         (self.basic[row], self.nonbasic[column]) = (entering, leaving);
         self.places[entering.id] = Place::Row(row as u32);
         self.places[leaving.id] = Place::Column(column as u32);
-        scratch.work += (100 + self.basic.len() * (3 + self.rows.width())) as u64;
-        scratch.pivots += 1;
+        scratch.work += (400 + self.basic.len() * (6 + 2 * self.rows.width())) as u64;
     }
 }
 

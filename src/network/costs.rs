@@ -14,12 +14,24 @@ pub struct Costs {
 
 impl Costs {
     /// Calls `cost(scenario, arc)` for every pair.
-    pub fn from_fn(scenarios: usize, arcs: usize, cost: impl Fn(usize, usize) -> i64) -> Self {
-        let mut unit = Vec::with_capacity((arcs + 1) * scenarios);
-        for arc in 0..arcs {
-            unit.extend((0..scenarios).map(|scenario| cost(scenario, arc)));
-        }
-        Self::from_rows(scenarios, unit)
+    pub fn from_fn(scenarios: usize, arcs: usize, cost: impl Fn(usize, usize) -> i64 + Sync) -> Self {
+        let mut unit = vec![0; (arcs + 1) * scenarios];
+        let fill = |first: usize, rows: &mut [i64]| {
+            for (arc, row) in (first..).zip(rows.chunks_exact_mut(scenarios.max(1))) {
+                row.iter_mut().enumerate().for_each(|(scenario, entry)| *entry = cost(scenario, arc));
+            }
+        };
+        // Touching new memory is most of the time. A plain thread halves it, and unlike a pool is safe after a fork.
+        let (front, back) = unit[..arcs * scenarios].split_at_mut(arcs / 2 * scenarios);
+        std::thread::scope(|scope| {
+            if back.len() > 1 << 20 {
+                scope.spawn(|| fill(arcs / 2, back));
+            } else {
+                fill(arcs / 2, back);
+            }
+            fill(0, front);
+        });
+        Self { scenarios, arcs, unit: Arc::new(unit), fixed: vec![0; scenarios] }
     }
 
     /// `unit` is arcs × scenarios.

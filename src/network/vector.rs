@@ -24,6 +24,13 @@ pub fn zeros(length: usize) -> Vec<Block> {
     vec![Block::default(); length.div_ceil(LANES)]
 }
 
+/// Makes `vector` zeros of this length, in the memory that it has: aligned memory is slow to allocate.
+#[inline(always)]
+pub fn reset(vector: &mut Vec<Block>, length: usize) {
+    vector.clear();
+    vector.resize(length.div_ceil(LANES), Block::default());
+}
+
 #[inline(always)]
 pub fn at(vector: &[Block], index: usize) -> f64 {
     vector[index / LANES].0[index % LANES]
@@ -41,7 +48,9 @@ pub fn entries(vector: &[Block]) -> impl Iterator<Item = f64> {
 
 #[inline(always)]
 pub fn fill(vector: &mut [Block], values: impl IntoIterator<Item = f64>) {
-    values.into_iter().enumerate().for_each(|(index, value)| *at_mut(vector, index) = value);
+    for (index, value) in values.into_iter().enumerate() {
+        *at_mut(vector, index) = value;
+    }
 }
 
 #[inline(always)]
@@ -137,7 +146,9 @@ impl Matrix {
 
     #[inline(always)]
     pub fn swap_rows(&mut self, a: usize, b: usize) {
-        (0..self.width).for_each(|block| self.blocks.swap(a * self.width + block, b * self.width + block));
+        for block in 0..self.width {
+            self.blocks.swap(a * self.width + block, b * self.width + block);
+        }
     }
 
     /// Appends a row of zeros.

@@ -36,6 +36,10 @@ impl Multipliers {
         Self { exact, worth }
     }
 
+    pub fn worth(&self) -> f64 {
+        self.worth
+    }
+
     /// Each scenario's share of a unit of weighted cost.
     pub fn shares(&self) -> Vec<f64> {
         self.exact.iter().map(|&multiplier| Score(multiplier).to_f64()).collect()

@@ -1,12 +1,13 @@
 //! The inverse of the working basis: a square matrix with a row for each tight scenario and a column for the
 //! level and for each basic cycle. It grows, shrinks and changes by rank-one updates.
 
-use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, fill, scale, zeros};
+use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, fill, reset, scale};
 
 /// Row j belongs to the basis's column j.
 pub struct Inverse {
     rows: Matrix,
     size: usize,
+    buffer: Vec<Block>,
 }
 
 impl Inverse {
@@ -33,30 +34,30 @@ impl Inverse {
                 rows.add_row(i, factor, j);
             }
         }
-        Some(Self { rows, size })
+        Some(Self { rows, size, buffer: Vec::new() })
     }
 
     /// The combination of the basis's columns that gives `column`.
     #[inline(always)]
-    pub fn solve(&self, column: impl Iterator<Item = f64>, combination: &mut Vec<f64>) {
-        let mut padded = zeros(self.size);
-        fill(&mut padded, column);
+    pub fn solve(&mut self, column: impl Iterator<Item = f64>, combination: &mut Vec<f64>) {
+        reset(&mut self.buffer, self.size);
+        fill(&mut self.buffer, column);
         combination.clear();
         for row in self.rows.rows() {
-            combination.push(dot(row, &padded));
+            combination.push(dot(row, &self.buffer));
         }
     }
 
     /// The combination of the basis's rows that gives `row`.
     #[inline(always)]
-    pub fn solve_transposed(&self, row: impl Iterator<Item = f64>) -> Vec<Block> {
-        let mut combination = zeros(self.size);
+    pub fn solve_transposed(&mut self, row: impl Iterator<Item = f64>) -> &[Block] {
+        reset(&mut self.buffer, self.size);
         for (factor, from) in row.zip(self.rows.rows()) {
             if factor != 0.0 {
-                add_scaled(&mut combination, factor, from);
+                add_scaled(&mut self.buffer, factor, from);
             }
         }
-        combination
+        &self.buffer
     }
 
     /// Replaces `column` by the one whose [`Self::solve`] is `combination`.
@@ -84,9 +85,9 @@ impl Inverse {
             self.rows.rows().for_each(|row| wider.push()[..row.len()].copy_from_slice(row));
             self.rows = wider;
         }
-        let combination = self.solve_transposed(row);
+        self.solve_transposed(row);
         let last = self.rows.push();
-        add_scaled(last, -1.0, &combination);
+        add_scaled(last, -1.0, &self.buffer);
         *at_mut(last, self.size) = 1.0;
         self.size += 1;
     }

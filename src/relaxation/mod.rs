@@ -15,13 +15,13 @@ pub use certificate::{Certificate, Multipliers, weighted_costs};
 use crate::Error;
 use crate::classic::min_cost_flow;
 use crate::network::vector::{dot, entries};
-use crate::network::{MAX_TOTAL, Network, Objective, Progress, Score, Solution};
+use crate::network::{MAX_TOTAL, Network, Objective, Progress, Score, Solution, Step};
 use point::Point;
 use rounding::Fractional;
 use simplex::Simplex;
 
 /// The size of the first working set, beyond the scenarios that CVaR's tail needs.
-const FIRST_SCENARIOS: usize = 256;
+const FIRST_SCENARIOS: usize = 32;
 
 pub struct Relaxation {
     pub certificate: Certificate,
@@ -67,13 +67,12 @@ pub fn relax(
             progress.offer(&rounded);
             relaxation.rounded = rounded;
         }
-        relaxation.work += std::mem::take(&mut simplex.work) + (graph.arcs() * (20 + network.scenarios())) as u64;
+        relaxation.work += std::mem::take(&mut simplex.work) + std::mem::take(&mut simplex.pricing.work) + (graph.arcs() * (20 + network.scenarios())) as u64;
 
-        let whole_pool = pool.len() == graph.arcs();
         let noise = 1e-9 * dot(&simplex.weights, &simplex.weights).max(1.0) * objective.scales[simplex.scenarios[0]];
         let directions = &simplex.point.directions;
         let gains = |(&reduced, &direction): (&f64, &i8)| reduced * f64::from(direction) < -noise;
-        let priced_out = whole_pool || pivots == 0 || !certificate.reduced.iter().zip(directions).any(gains);
+        let priced_out = pivots == 0 || !certificate.reduced.iter().zip(directions).any(gains);
         pool = choose_pool(network, &simplex.point, &certificate.reduced);
         if std::env::var("TRACE").is_ok() {
             eprintln!(
@@ -145,7 +144,7 @@ fn restart<'a>(
     let tail = objective.tail(|s| values[s]);
     tail.iter().for_each(|&(s, _)| chosen[s] = true);
     let others: Vec<usize> = order.iter().copied().filter(|&s| !chosen[s]).collect();
-    let more = (FIRST_SCENARIOS - 1).max(kept.len() / 2).max(tail.len() / 4);
+    let more = (FIRST_SCENARIOS - 1).max(kept.len().min(4 * loose.len()) * 4).max(tail.len() / 4);
     others.iter().take(if others.len() < 3 * more / 2 { others.len() } else { more }).for_each(|&s| chosen[s] = true);
     order.retain(|&s| chosen[s]);
     let values: Vec<f64> = order.iter().map(|&s| values[s]).collect();
@@ -159,29 +158,27 @@ fn covers(objective: &Objective, scenarios: &[usize], values: &[f64], level: Sco
     objective.tail(|s| values[s] + lead[s]).iter().all(|&(s, _)| lead[s] > 0.0)
 }
 
-/// The arcs nearest to entering the basis, and those in it.
-fn choose_pool(network: &Network, point: &Point, reduced: &[f64]) -> Vec<usize> {
-    let size = 1000 + knob("POOL", 3.0) as usize * network.graph.vertices();
-    if reduced.len() <= 2 * size {
-        return (0..reduced.len()).collect();
+/// The steps nearest to entering the basis, in order.
+fn choose_pool(network: &Network, point: &Point, reduced: &[f64]) -> Vec<Step> {
+    let size = 1000 + 3 * network.graph.vertices() + 10 * network.scenarios().min(1000);
+    let by_loss = |a: &(f64, Step), b: &(f64, Step)| a.0.total_cmp(&b.0);
+    let (mut pool, mut threshold) = (Vec::new(), f64::INFINITY);
+    for (arc, (reduced, &direction)) in reduced.iter().zip(&point.directions).enumerate() {
+        if reduced * f64::from(direction) < threshold && direction != 0 {
+            pool.push((reduced * f64::from(direction), Step::new(arc, direction > 0)));
+        }
+        if pool.len() == 2 * size {
+            threshold = pool.select_nth_unstable_by(size, by_loss).1.0;
+            pool.truncate(size);
+        }
     }
-    let loss = |arc: usize| match point.directions[arc] {
-        0 if network.graph.capacities[arc] == 0 => f64::MAX,
-        direction => reduced[arc] * f64::from(direction),
-    };
-    let mut losses: Vec<f64> = (0..reduced.len()).map(loss).collect();
-    let threshold = *losses.select_nth_unstable_by(size, f64::total_cmp).1;
-    let mut ties = size;
-    let wanted = |&arc: &usize| {
-        let tie = loss(arc) == threshold && ties > 0;
-        ties -= usize::from(tie);
-        tie || loss(arc) < threshold
-    };
-    (0..reduced.len()).filter(wanted).collect()
+    pool.sort_unstable_by(by_loss);
+    pool.into_iter().take(size).map(|(_, step)| step).collect()
 }
 
 pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+ static K: std::sync::LazyLock<Vec<(String,f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k,v)| Some((k,v.parse().ok()?))).collect());
+    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }
 
 fn fractional_flow(network: &Network, simplex: &Simplex) -> Fractional {

@@ -1,31 +1,96 @@
 //! The arcs that the simplex may bring in, and the potentials that price them.
 //!
 //! Each vertex has a potential for each scenario of the working set, so a cycle's costs are one vector subtraction.
+//! The weights of a basis swing widely from pivot to pivot, and would draw in arcs that soon leave again. So pivots
+//! choose among a few *near* arcs, and the *far* ones of the pool are looked at only when those are used up.
 
 use crate::classic::Tree;
-use crate::network::vector::{Block, Matrix, add_scaled, dot, fill, whole_blocks, zeros};
+use crate::network::vector::{Block, Matrix, add_scaled, dot, fill, whole_blocks};
 use crate::network::{Network, Step};
+use crate::relaxation::knob;
 
-/// How many arcs are priced for each pivot, and how many of the best are kept for the next.
-const BLOCK: usize = 64;
-const KEPT: usize = 12;
 /// A reduced cost below this share of its own terms is rounding noise.
 const NOISE: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 struct Entry {
-    arc: u32,
+    step: Step,
     tail: u32,
     head: u32,
+    edge: Edge,
+}
+
+/// What Devex pricing knows of a move: its last gain, and an estimate of its squared length.
+#[derive(Clone, Copy)]
+pub struct Edge {
+    gain: f64,
+    length: f64,
+}
+
+impl Edge {
+    pub const NEW: Self = Self { gain: 0.0, length: 1.0 };
+
+    /// Notes the gain after a pivot, and returns the squared steepness. A move's share in the pivot shows in how
+    /// its gain has changed, so the estimate needs no pivot row. `pivot` is the entering move's length / gain².
+    #[inline(always)]
+    pub fn update(&mut self, gain: f64, pivot: f64, decay: f64) -> f64 {
+        let inherited = (gain - self.gain) * (gain - self.gain) * pivot;
+        let kept = 1.0 + decay * (self.length - 1.0);
+        *self = Self { gain, length: if inherited > kept { inherited } else { kept } };
+        gain * gain.abs() / self.length
+    }
+}
+
+
+/// Steps outside the basis, with their arcs' costs side by side.
+#[derive(Default)]
+struct List {
+    entries: Vec<Entry>,
+    costs: Matrix,
+}
+
+impl List {
+    #[inline(always)]
+    fn push(&mut self, network: &Network, scenarios: &[usize], step: Step) {
+        let (graph, costs) = (&network.graph, network.costs.arc(step.arc()));
+        self.entries.push(Entry { step, tail: graph.tails[step.arc()], head: graph.heads[step.arc()], edge: Edge::NEW });
+        fill(self.costs.push(), scenarios.iter().map(|&s| costs[s] as f64));
+    }
+
+    #[inline(always)]
+    fn swap_remove(&mut self, position: usize) -> Step {
+        self.costs.swap_remove(position);
+        self.entries.swap_remove(position).step
+    }
+
+    /// What a unit round the step's cycle gains; or, if `SIZE`, the size of that sum's terms.
+    #[inline(always)]
+    fn gain<const SIZE: bool>(&self, position: usize, potentials: &Matrix, multipliers: &[Block]) -> f64 {
+        let Entry { step, tail, head, .. } = self.entries[position];
+        let ends = potentials.row(tail as usize).iter().zip(potentials.row(head as usize));
+        let mut sum = Block::default();
+        for ((cost, (tail, head)), multiplier) in self.costs.row(position).iter().zip(ends).zip(multipliers) {
+            let terms = tail.zip(*head, |tail, head| tail - head).zip(*cost, |a, b| a + b).zip(*multiplier, |a, b| a * b);
+            sum = sum.zip(terms, |sum, term| sum + if SIZE { term.abs() } else { term });
+            whole_blocks();
+        }
+        if SIZE { sum.sum() } else { -step.sign() as f64 * sum.sum() }
+    }
+
+    #[inline(always)]
+    fn is_real(&self, gain: f64, position: usize, potentials: &Matrix, multipliers: &[Block]) -> bool {
+        gain > 0.0 && gain > NOISE * self.gain::<true>(position, potentials, multipliers)
+    }
 }
 
 pub struct Pricing {
     potentials: Matrix,
-    pool: Vec<Entry>,
-    costs: Matrix,
-    /// Positions in the pool, with their gains.
-    candidates: Vec<(f64, usize)>,
-    next: usize,
+    near: List,
+    far: List,
+    /// How many steps come near at a time.
+    batch: usize,
+    pub decay: f64,
+    pub work: u64,
 }
 
 impl Pricing {
@@ -36,34 +101,40 @@ impl Pricing {
             fill(potentials.row_mut(v), scenarios.iter().map(|&s| sign * costs[s] as f64));
             potentials.add_row(v, 1.0, tree.parent(v));
         }
-        Self { potentials, pool: Vec::new(), costs: Matrix::default(), candidates: Vec::new(), next: 0 }
+        let batch = (knob("BK", 2.0) * scenarios.len().min(48) as f64 + knob("BN", 0.03) * tree.root() as f64) as usize + 8;
+        Self { potentials, near: List::default(), far: List::default(), batch, decay: knob("DECAY", 0.8), work: 0 }
     }
 
-    pub fn set_pool(&mut self, network: &Network, scenarios: &[usize], arcs: &[usize]) {
-        let graph = &network.graph;
-        self.pool = arcs.iter().map(|&a| Entry { arc: a as u32, tail: graph.tails[a], head: graph.heads[a] }).collect();
-        self.costs = Matrix::new(arcs.len(), scenarios.len());
-        for (row, &arc) in self.costs.rows_mut().zip(arcs) {
-            let costs = network.costs.arc(arc);
-            fill(row, scenarios.iter().map(|&s| costs[s] as f64));
+    /// `steps` come in the order of their promise.
+    pub fn set_pool(&mut self, network: &Network, scenarios: &[usize], steps: &[Step]) {
+        let (near, far) = steps.split_at(steps.len().min((knob("B0", 2.0) * self.batch as f64) as usize));
+        for (list, steps) in [(&mut self.near, near), (&mut self.far, far)] {
+            *list = List { entries: Vec::new(), costs: Matrix::new(0, scenarios.len()) };
+            steps.iter().for_each(|&step| list.push(network, scenarios, step));
         }
-        self.candidates.clear();
-        self.next = 0;
     }
 
-    /// The costs of the cycle that `arc` closes in the tree.
+    /// Takes back an arc that has left the basis.
     #[inline(always)]
-    pub fn cycle_costs(&self, network: &Network, scenarios: &[usize], arc: usize) -> Vec<Block> {
-        let (mut cycle, costs) = (zeros(scenarios.len()), network.costs.arc(arc));
-        fill(&mut cycle, scenarios.iter().map(|&s| costs[s] as f64));
-        add_scaled(&mut cycle, 1.0, self.potentials.row(network.graph.tail(arc)));
-        add_scaled(&mut cycle, -1.0, self.potentials.row(network.graph.head(arc)));
-        cycle
+    pub fn offer(&mut self, network: &Network, scenarios: &[usize], step: Step) {
+        self.near.push(network, scenarios, step);
+    }
+
+    /// Sets `cycle` to the costs of the cycle that `arc` closes in the tree.
+    #[inline(always)]
+    pub fn cycle_costs(&self, network: &Network, scenarios: &[usize], arc: usize, cycle: &mut Vec<Block>) {
+        let costs = network.costs.arc(arc);
+        cycle.clear();
+        cycle.resize(self.potentials.width(), Block::default());
+        fill(cycle, scenarios.iter().map(|&s| costs[s] as f64));
+        add_scaled(cycle, 1.0, self.potentials.row(network.graph.tail(arc)));
+        add_scaled(cycle, -1.0, self.potentials.row(network.graph.head(arc)));
     }
 
     /// Adds `factor × change` to the potentials of the subtree of `top`, relative to the rest.
     #[inline(always)]
     pub fn shift(&mut self, tree: &Tree, top: usize, factor: f64, change: &[Block]) {
+        self.work += (tree.size(top).min(tree.root() - tree.size(top)) * (5 + 4 * change.len())) as u64;
         tree.visit_smaller_side(
             top,
             #[inline(always)]
@@ -84,57 +155,50 @@ impl Pricing {
         self.potentials.rows().map(potential).collect()
     }
 
-    /// A step whose cycle lowers the objective, and its gain. `directions[arc]` is the sign in which it may move.
+    /// Removes and returns the steepest near step, with its gain, if it is steeper than `least`.
     #[inline(always)]
-    pub fn best(&mut self, multipliers: &[Block], directions: &[i8], work: &mut u64) -> Option<(Step, f64)> {
-        let mut candidates = std::mem::take(&mut self.candidates);
-        for candidate in &mut candidates {
-            candidate.0 = self.gain(candidate.1, multipliers, directions);
-        }
-        candidates.retain(|candidate| candidate.0 > 0.0);
-        let mut scanned = 0;
-        loop {
-            let block = BLOCK.min(self.pool.len() - scanned);
-            for _ in 0..block {
-                let gain = self.gain(self.next, multipliers, directions);
-                if gain > 0.0 {
-                    candidates.push((gain, self.next));
-                }
-                self.next = if self.next + 1 == self.pool.len() { 0 } else { self.next + 1 };
-            }
-            scanned += block;
-            *work += (block * (8 + 3 * multipliers.len())) as u64;
-            candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            while let Some((gain, position)) = candidates.pop() {
-                if gain > NOISE * self.weigh(position, multipliers, f64::abs) {
-                    candidates.dedup_by_key(|candidate| candidate.1);
-                    candidates.drain(..candidates.len().saturating_sub(KEPT));
-                    self.candidates = candidates;
-                    let arc = self.pool[position].arc as usize;
-                    return Some((Step::new(arc, directions[arc] > 0), gain));
-                }
-            }
-            if scanned == self.pool.len() {
-                return None;
+    pub fn take_steepest(&mut self, multipliers: &[Block], pivot: f64, least: f64) -> Option<(Step, f64)> {
+        let (mut best, mut steepest) = (None, least);
+        for position in 0..self.near.entries.len() {
+            let gain = self.near.gain::<false>(position, &self.potentials, multipliers);
+            let steepness = self.near.entries[position].edge.update(gain, pivot, self.decay);
+            if steepness > steepest && self.near.is_real(gain, position, &self.potentials, multipliers) {
+                (best, steepest) = (Some((position, gain)), steepness);
             }
         }
+        self.work += (self.near.entries.len() * (10 + 4 * multipliers.len())) as u64;
+        let (position, gain) = best?;
+        Some((self.near.swap_remove(position), gain))
     }
 
+    /// Brings near the far steps that gain most, and says whether there were any.
     #[inline(always)]
-    fn gain(&self, position: usize, multipliers: &[Block], directions: &[i8]) -> f64 {
-        -f64::from(directions[self.pool[position].arc as usize]) * self.weigh(position, multipliers, |term| term)
-    }
-
-    #[inline(always)]
-    fn weigh(&self, position: usize, multipliers: &[Block], map: impl Fn(f64) -> f64) -> f64 {
-        let Entry { tail, head, .. } = self.pool[position];
-        let ends = self.potentials.row(tail as usize).iter().zip(self.potentials.row(head as usize));
-        let mut sum = Block::default();
-        for ((cost, (tail, head)), multiplier) in self.costs.row(position).iter().zip(ends).zip(multipliers) {
-            let cycle = tail.zip(*head, |tail, head| tail - head).zip(*cost, |ends, cost| ends + cost);
-            sum = sum.zip(cycle.zip(*multiplier, |cycle, weight| map(cycle * weight)), |sum, term| sum + term);
-            whole_blocks();
+    pub fn widen(&mut self, network: &Network, scenarios: &[usize], multipliers: &[Block]) -> bool {
+        let mut gainful = Vec::new();
+        for position in 0..self.far.entries.len() {
+            let gain = self.far.gain::<false>(position, &self.potentials, multipliers);
+            if self.far.is_real(gain, position, &self.potentials, multipliers) {
+                gainful.push((gain, position));
+            }
         }
-        sum.sum()
+        self.work += (self.far.entries.len() * (10 + 6 * multipliers.len())) as u64;
+        if gainful.len() > self.batch {
+            gainful.select_nth_unstable_by(self.batch, |a, b| b.0.total_cmp(&a.0));
+            gainful.truncate(self.batch);
+        }
+        if std::env::var("TRACE2").is_ok() { eprintln!("widen near {} +{} work {}", self.near.entries.len(), gainful.len(), self.work); }
+        let kept = (knob("KEEP", 1.0) * self.batch as f64) as usize;
+        let mut poorest: Vec<(f64, usize)> = self.near.entries.iter().map(|entry| entry.edge.gain).zip(0..).collect();
+        poorest.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        poorest.truncate(poorest.len().saturating_sub(kept));
+        poorest.sort_unstable_by_key(|&(_, position)| std::cmp::Reverse(position));
+        for &(_, position) in &poorest {
+            self.far.push(network, scenarios, self.near.swap_remove(position));
+        }
+        gainful.sort_unstable_by_key(|&(_, position)| std::cmp::Reverse(position));
+        for &(_, position) in &gainful {
+            self.near.push(network, scenarios, self.far.swap_remove(position));
+        }
+        !gainful.is_empty()
     }
 }

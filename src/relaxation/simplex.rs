@@ -6,8 +6,8 @@
 
 use super::inverse::Inverse;
 use super::point::{PERTURBATION, Point};
-use super::pricing::Pricing;
-use crate::network::vector::{Block, add_scaled, at, at_mut, dot, entries, fill, zeros};
+use super::pricing::{Edge, Pricing};
+use crate::network::vector::{Block, add_scaled, at, at_mut, dot, entries, fill, reset, whole_blocks, zeros};
 use crate::network::{Monitor, Network, Objective, Step};
 
 /// A rate below this share of the terms that it sums is rounding noise.
@@ -47,6 +47,8 @@ pub struct Simplex<'a> {
     network: &'a Network,
     /// The working set. Every other index of a scenario here is a position in it.
     pub scenarios: Vec<usize>,
+    /// How many scenarios could be in it.
+    eligible: usize,
     caps: Vec<f64>,
     scales: Vec<Block>,
     pub point: Point,
@@ -58,6 +60,15 @@ pub struct Simplex<'a> {
     /// Value − level.
     excess: Vec<Block>,
     pub weights: Vec<Block>,
+    /// What the weights make of a unit of each scenario's cost.
+    multipliers: Vec<Block>,
+    buffer: Vec<Block>,
+    kappa: f64,
+    /// How far a cycle typically moves a value: the unit in which a scenario's move is measured.
+    stride: f64,
+    edges: Vec<Edge>,
+    /// The last entering move's gain and squared length.
+    entered: (f64, f64),
     /// Arcs between their bounds that are not yet in the basis.
     loose: Vec<usize>,
     since_inversion: usize,
@@ -96,6 +107,7 @@ impl<'a> Simplex<'a> {
             network,
             pricing: Pricing::new(network, &scenarios, &point.tree),
             scenarios,
+            eligible: objective.caps.iter().filter(|&&cap| cap > 0.0).count(),
             caps,
             scales,
             point,
@@ -105,6 +117,10 @@ impl<'a> Simplex<'a> {
             sides: sides.collect(),
             excess,
             weights: zeros(count),
+            multipliers: zeros(count),
+            buffer: Vec::new(),
+ edges: vec![Edge::NEW; count], entered: (1.0, 0.0), stride: 0.0,
+            kappa: super::knob("KAPPA", 1.0),
             loose,
             since_inversion: 0,
             pivots: 0,
@@ -117,15 +133,14 @@ impl<'a> Simplex<'a> {
         optimize(self, pivots, monitor)
     }
 
+    /// Whether so much of the working set is tight that it is surely too small.
+    fn is_crowded(&self) -> bool {
+        self.scenarios.len() < self.eligible && 2 * self.tight.len() > self.scenarios.len()
+    }
+
     /// The arcs outside the tree that may lie between their bounds.
     pub fn free_arcs(&self) -> Vec<usize> {
         self.columns[1..].iter().map(|column| column.steps[0].arc()).chain(self.loose.iter().copied()).collect()
-    }
-
-    /// What the weights make of a unit of each scenario's cost.
-    #[inline(always)]
-    pub fn multipliers(&self) -> Vec<Block> {
-        self.weights.iter().zip(&self.scales).map(|(weight, scale)| weight.zip(*scale, |a, b| a * b)).collect()
     }
 
     #[inline(always)]
@@ -143,42 +158,54 @@ impl<'a> Simplex<'a> {
         costs[0] += 1.0;
         let duals = self.inverse.solve_transposed(costs.into_iter());
         for (i, &s) in self.tight.iter().enumerate() {
-            *at_mut(&mut self.weights, s) = if at(&duals, i).abs() < 1e-15 { 0.0 } else { -at(&duals, i) };
+            *at_mut(&mut self.weights, s) = if at(duals, i).abs() < 1e-15 { 0.0 } else { -at(duals, i) };
+        }
+        for ((multiplier, weight), scale) in self.multipliers.iter_mut().zip(&self.weights).zip(&self.scales) {
+            *multiplier = weight.zip(*scale, |weight, scale| weight * scale);
+            whole_blocks();
         }
     }
 
     #[inline(always)]
     fn choose_entering(&mut self) -> Option<Entering> {
-        let (mut worst, mut scenario) = (WEIGHT_NOISE, None);
+        if let Some(arc) = self.loose.pop() {
+            self.pricing.cycle_costs(self.network, &self.scenarios, arc, &mut self.buffer);
+            self.entered.0 = f64::INFINITY;
+            return Some(Entering::Arc(Step::new(arc, dot(&self.multipliers, &self.buffer) < 0.0)));
+        }
+        let mut pivot = self.entered.1 / (self.entered.0 * self.entered.0);
+        let (mut steepest, mut scenario) = (0.0, None);
         for (i, &s) in self.tight.iter().enumerate() {
             let weight = at(&self.weights, s);
-            for (violation, side) in [(-weight, Side::Below), (weight - self.caps[s], Side::Above)] {
-                if violation > worst {
-                    (worst, scenario) = (violation, Some(Entering::Scenario(i, side)));
-                }
+            let (violation, side) =
+                if 2.0 * weight < self.caps[s] { (-weight, Side::Below) } else { (weight - self.caps[s], Side::Above) };
+            let steepness = self.edges[s].update(violation * self.stride, pivot, self.pricing.decay);
+            if steepness > steepest && violation > WEIGHT_NOISE {
+                (steepest, scenario) = (steepness, Some(Entering::Scenario(i, side)));
+                self.entered.0 = violation;
             }
         }
-        if scenario.is_some() {
-            return scenario;
+        loop {
+            if let Some((step, gain)) = self.pricing.take_steepest(&self.multipliers, std::mem::take(&mut pivot), steepest) {
+                self.entered.0 = gain;
+                return Some(Entering::Arc(step));
+            }
+            if scenario.is_some() || !self.pricing.widen(self.network, &self.scenarios, &self.multipliers) {
+                return scenario;
+            }
         }
-        let multipliers = self.multipliers();
-        if let Some(arc) = self.loose.pop() {
-            let cost = dot(&multipliers, &self.pricing.cycle_costs(self.network, &self.scenarios, arc));
-            return Some(Entering::Arc(Step::new(arc, cost < 0.0)));
-        }
-        let (step, _) = self.pricing.best(&multipliers, &self.point.directions, &mut self.work)?;
-        Some(Entering::Arc(step))
     }
 
     /// Sets `column` to the cycle that `arc` closes in the tree.
     #[inline(always)]
     fn trace(&self, arc: usize, column: &mut Column) {
         self.point.cycle(&self.network.graph, arc, &mut column.steps);
-        column.values = self.pricing.cycle_costs(self.network, &self.scenarios, arc);
+        self.pricing.cycle_costs(self.network, &self.scenarios, arc, &mut column.values);
         let mut size = Block::default();
         for (value, scale) in column.values.iter_mut().zip(&self.scales) {
             *value = value.zip(*scale, |a, b| a * b);
             size = size.zip(*value, |size, value| if value.abs() > size { value.abs() } else { size });
+            whole_blocks();
         }
         column.size = size.0.into_iter().fold(0.0, f64::max);
     }
@@ -192,7 +219,8 @@ impl<'a> Simplex<'a> {
                 step.sign() as f64
             }
             Entering::Scenario(i, side) => {
-                *column = Column { steps: Vec::new(), values: zeros(self.sides.len()), size: 1.0 };
+                column.steps.clear();
+                reset(&mut column.values, self.sides.len());
                 *at_mut(&mut column.values, self.tight[i]) = 1.0;
                 if side == Side::Below { 1.0 } else { -1.0 }
             }
@@ -200,33 +228,40 @@ impl<'a> Simplex<'a> {
     }
 
     #[inline(always)]
-    fn express(&self, column: &Column, combination: &mut Vec<f64>) {
+    fn express(&mut self, column: &Column, combination: &mut Vec<f64>) {
         self.inverse.solve(self.tight.iter().map(|&s| at(&column.values, s)), combination);
     }
 
     /// Moves along `column`, with the basic columns keeping the tight scenarios tight, until something blocks.
     #[inline(always)]
     fn advance(&mut self, entering: &Entering, column: &Column, sign: f64, combination: &[f64]) -> Option<Leaving> {
-        let mut rates = zeros(self.sides.len());
+        let rates = &mut self.buffer;
+        reset(rates, self.sides.len());
         let (mut terms, mut fastest) = (0.0, 0.0);
         if let Entering::Arc(_) = entering {
-            add_scaled(&mut rates, sign, &column.values);
+            add_scaled(rates, sign, &column.values);
             self.point.aim(&column.steps, sign);
             (terms, fastest) = (column.size, 1.0);
         }
         for (basic, &share) in self.columns.iter().zip(combination).filter(|(_, share)| **share != 0.0) {
-            add_scaled(&mut rates, -sign * share, &basic.values);
+            add_scaled(rates, -sign * share, &basic.values);
             self.point.aim(&basic.steps, -sign * share);
             terms += share.abs() * basic.size;
             fastest = if basic.steps.is_empty() { fastest } else { share.abs().max(fastest) };
             self.work += (3 * basic.steps.len() + 6 * rates.len()) as u64;
         }
 
+        let cycles: f64 = combination.iter().zip(&self.columns).filter(|(_, c)| !c.steps.is_empty()).map(|(share, _)| share * share).sum();
+        if let Entering::Arc(_) = entering {
+            let size = self.kappa * column.size;
+            self.stride = if self.stride <= 1e-9 { size } else { self.stride + 0.01 * (size - self.stride) };
+        }
+        self.entered.1 = f64::from(u8::from(matches!(entering, Entering::Arc(_)))) + cycles + dot(rates, rates) / (self.stride * self.stride).max(1e-300);
         let (mut leaving, mut length) = match self.point.bottleneck(NOISE * fastest) {
             Some((step, length)) => (Some(Leaving::Arc(step)), length),
             None => (None, f64::MAX),
         };
-        for (s, (&side, rate)) in self.sides.iter().zip(entries(&rates)).enumerate() {
+        for (s, (&side, rate)) in self.sides.iter().zip(entries(rates)).enumerate() {
             let toward = [1.0, 0.0, -1.0][side as usize];
             let (distance, speed) = (-toward * at(&self.excess, s), toward * rate);
             if distance < length * speed && speed > 1e-3 * NOISE * terms {
@@ -235,7 +270,7 @@ impl<'a> Simplex<'a> {
         }
         length = if leaving.is_some() { length } else { 0.0 };
         self.point.advance(length);
-        add_scaled(&mut self.excess, length, &rates);
+        add_scaled(&mut self.excess, length, rates);
         leaving
     }
 
@@ -253,9 +288,8 @@ impl<'a> Simplex<'a> {
             above_tail = tree.parent(above_tail);
         }
         let step = Step::new(arc, above_tail == top);
-        let costs = self.pricing.cycle_costs(self.network, &self.scenarios, arc);
-        self.work += (tree.size(top).min(tree.root() - tree.size(top)) * (3 + 2 * costs.len())) as u64;
-        self.pricing.shift(tree, top, -step.sign() as f64, &costs);
+        self.pricing.cycle_costs(self.network, &self.scenarios, arc, &mut self.buffer);
+        self.pricing.shift(tree, top, -step.sign() as f64, &self.buffer);
         self.point.tree.exchange(arc, graph.from(step), graph.to(step), step.is_forward(), top);
     }
 
@@ -296,11 +330,15 @@ impl<'a> Simplex<'a> {
                 self.inverse.grow(self.columns.iter().map(|basic| at(&basic.values, s)));
                 self.columns.push(Column::default());
                 self.tight.push(s);
+                self.edges[s] = Edge::NEW;
                 self.sides[s] = Side::Tight;
                 self.columns.len() - 1
             }
             Leaving::Arc(step) => {
                 self.point.block(&self.network.graph, step);
+                if self.point.directions[step.arc()] != 0 {
+                    self.pricing.offer(self.network, &self.scenarios, step.reversed());
+                }
                 let Some(j) = self.isolate(step.arc()) else {
                     // An ordinary network pivot: the working basis stays as it is.
                     if column.steps[0].arc() != step.arc() {
@@ -313,7 +351,10 @@ impl<'a> Simplex<'a> {
             }
         };
         self.express(column, combination);
-        combination[replaced].is_normal().then(|| self.inverse.replace(replaced, combination))?;
+        if !combination[replaced].is_normal() {
+            return None;
+        }
+        self.inverse.replace(replaced, combination);
         std::mem::swap(&mut self.columns[replaced], column);
         if let Entering::Scenario(i, side) = *entering {
             self.inverse.shrink(i, replaced);
@@ -335,12 +376,13 @@ vectorized! {
         let (mut column, mut combination) = (Column::default(), Vec::new());
         simplex.update_weights();
         for count in 0..pivots {
-            if count % 16 == 15 && monitor.stopped() {
+            if count % 16 == 15 && (monitor.stopped() || simplex.is_crowded()) {
                 break;
             }
+            simplex.stride = simplex.stride.max(1e-9);
             let Some(entering) = simplex.choose_entering() else { return true };
             simplex.pivots += 1;
-            simplex.work += 500;
+            simplex.work += 1500 + (simplex.tight.len() * simplex.tight.len()) as u64;
             if simplex.pivot(&entering, &mut column, &mut combination).is_none() {
                 break;
             }

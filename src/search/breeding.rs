@@ -67,7 +67,7 @@ impl<'a> Breeding<'a> {
             bound: relaxation.certificate.bound,
             budget: 0,
             cycles: 30.0,
-            work: (10 * detours.len() as u64).into(),
+            work: 0.into(),
             finished_less_unfinished: 0.into(),
             tabu_share: knob("TABU", 0.5),
             tabu_cycles: knob("TCYC", 100.0) as usize,
@@ -108,13 +108,13 @@ impl Recombination<'_> {
     fn solve_around(&self, base: &Solution, other: &Solution, rng: &mut Rng) -> Solution {
         let part = self.kernel.neighbourhood(base, other, self.cycles as usize, rng);
         self.work.fetch_add(100 * self.kernel.part.graph.arcs() as u64 + 10_000, Relaxed);
-        let Some(mut engine) = Engine::new(part, self.objective, self.objective.just_below(base.score)) else {
+        let Some(mut engine) = Engine::on_cycles(part, self.objective, self.objective.just_below(base.score)) else {
             return base.clone();
         };
-        let found = engine.dive(self.budget, self.monitor);
+        let found = engine.dive(base, self.budget, self.monitor);
         self.work.fetch_add(engine.work, Relaxed);
         self.finished_less_unfinished.fetch_add(if engine.is_done() { 1 } else { -1 }, Relaxed);
-        found.map_or_else(|| base.clone(), |found| engine.part().lift(base, &found))
+        found.unwrap_or_else(|| base.clone())
     }
 }
 

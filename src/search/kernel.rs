@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::exact::{Forest, Free, Part};
-use crate::network::{Network, Score, Solution};
+use crate::network::{Network, Solution};
 use crate::relaxation::{Relaxation, knob};
 
 /// The most arcs beyond one for each vertex.
@@ -75,6 +75,3 @@ impl Kernel {
         Part::new(graph, &self.part.costs, base, order.into_iter().map(|(_, arc)| arc).filter(wanted).map(free))
     }
 }
-
-#[allow(dead_code)]
-fn unused(_: Score) {}

@@ -1,18 +1,20 @@
 //! The default method: the LP bound, then breeding better flows and proving better bounds by turns.
 //!
-//! Every decision counts work and never seconds, so a seed gives the same flow on any machine and any number of
-//! threads, unless the clock or the user stops the run.
+//! Every decision counts work and never seconds, so a seed gives the same flow on any number of threads, unless the
+//! clock or the user stops the run.
 
 mod breeding;
 mod kernel;
 mod moves;
 mod tabu;
+mod tidy;
 
 use crate::Error;
 use crate::exact::{Proof, detours};
 use crate::network::{Network, Objective, Progress, Score, Status};
 use crate::relaxation::{Relaxation, knob, relax};
 use breeding::Breeding;
+use tidy::tidy;
 
 /// With neither a gap nor a deadline, a run ends at this gap, or once it stalls.
 const DEFAULT_GAP: f64 = 1e-4;
@@ -26,50 +28,52 @@ pub fn run(
     progress: &mut Progress,
 ) -> Result<(Status, Option<Vec<f64>>), Error> {
     let may_stall = gap.is_none() && !progress.monitor.has_deadline();
-    let goal = Goal { objective, gap: gap.unwrap_or(if may_stall { DEFAULT_GAP } else { 0.0 }) };
+    let goal = Goal { objective, gap: gap.unwrap_or(if may_stall { DEFAULT_GAP } else { 0.0 }), may_stall };
     // A default run finishes the LP: its bound is cheap, and the best that most large networks get.
     let early = Goal { gap: gap.unwrap_or(0.0), ..goal };
     let relaxation = relax(network, objective, progress, |progress| early.reached(progress).is_some())?;
-    if let Some(relaxation) = &relaxation
-        && goal.end(progress).is_none()
-    {
-        improve(network, relaxation, &goal, may_stall, seed, progress);
-    }
-    let weights = relaxation.map(|relaxation| relaxation.certificate.multipliers.weights(objective));
-    Ok((goal.end(progress).unwrap_or(Status::Stalled), weights))
+    let Some(relaxation) = relaxation else { return Ok((goal.end(progress).unwrap_or(Status::Limit), None)) };
+    let status = goal.end(progress).unwrap_or_else(|| improve(network, &relaxation, &goal, seed, progress));
+    let tidied = tidy(network, objective, &relaxation.certificate, progress.best().unwrap_or(&relaxation.rounded));
+    progress.offer(&tidied);
+    progress.best = Some(tidied);
+    let status = if status == Status::Interrupted { status } else { goal.reached(progress).unwrap_or(status) };
+    Ok((status, Some(relaxation.certificate.multipliers.weights(objective))))
 }
 
-fn improve(
-    network: &Network,
-    relaxation: &Relaxation,
-    goal: &Goal,
-    may_stall: bool,
-    seed: u64,
-    progress: &mut Progress,
-) {
+fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, progress: &mut Progress) -> Status {
     let detours = detours(network, relaxation);
     let mut breeding = Breeding::new(network, goal.objective, relaxation, &detours, seed, progress);
-    let mut proof = Proof::new(network, goal.objective, relaxation, &detours);
+    let mut proofs = Proof::all(network, goal.objective, relaxation, &detours);
     let (mut best, mut improved_at) = (None, 0);
-    while goal.end(progress).is_none() {
-        let work = breeding.work() + proof.work;
+    loop {
+        let proving: u64 = proofs.iter().map(|proof| proof.work).sum();
+        let work = breeding.work() + proving;
         let score = progress.best().unwrap_or(&relaxation.rounded).score;
         if best.replace(score) != Some(score) {
             improved_at = work;
         }
-        if may_stall && work > 2 * improved_at + knob("STALL", 5e7) as u64 {
-            break;
+        if let Some(status) = goal.end(progress) {
+            if std::env::var("TRACE").is_ok() { eprintln!("breed {} proof {}", breeding.work(), proving); }
+            return status;
         }
-        let target = goal.target(score);
-        let hopeful = proof.forecast(target) < knob("HOPEFUL", 1e4) * (work as f64 + 1e8);
-        let share = if hopeful { knob("PSHARE", 8.0) } else { 0.2 };
-        let proving = (proof.work as f64) < share * (breeding.work() as f64 - 10.0 * detours.len() as f64);
-        if !(proving && proof.step(target, progress)) {
-            breeding.step(progress);
+        if goal.may_stall && work > improved_at + improved_at / 2 + knob("STALL", 1e8) as u64 {
+            return Status::Stalled;
         }
-    }
-    if std::env::var("TRACE").is_ok() {
-        eprintln!("breed {} proof {}", breeding.work(), proof.work);
+        let (target, bound) = (goal.target(score), progress.bound.unwrap_or(relaxation.certificate.bound));
+        // Each proof may take a multiple of the breeding's work: a large one if it may end soon.
+        let soonest = proofs.iter().map(|proof| proof.forecast(target)).fold(f64::INFINITY, f64::min);
+        let share = |proof: &Proof| match proof.forecast(target) {
+            forecast if forecast > 10.0 * soonest.max(1e6) => 0.1,
+            forecast if forecast > knob("HOPEFUL", 1e4) * (work as f64 + 1e8) => 0.1,
+            _ => knob("PSHARE", 8.0),
+        };
+        let head_start = if detours.len() < 1000 { knob("HEAD", 0.0) } else { 0.0 };
+        let due = |proof: &&mut Proof| !proof.is_stuck(bound) && (proof.work as f64) < share(proof) * (breeding.work() as f64 + head_start);
+        match proofs.iter_mut().filter(due).min_by_key(|proof| proof.work) {
+            Some(proof) => proof.step(target, progress),
+            None => breeding.step(progress),
+        }
     }
 }
 
@@ -77,6 +81,7 @@ fn improve(
 struct Goal<'a> {
     objective: &'a Objective,
     gap: f64,
+    may_stall: bool,
 }
 
 impl Goal<'_> {
@@ -98,7 +103,8 @@ impl Goal<'_> {
 
     /// With a flow of this score, the goal is reached once no flow can score the target or less.
     fn target(&self, score: Score) -> Score {
-        let enough = self.objective.round_up(score.plus(-self.gap * score.to_f64().abs() * (1.0 - 1e-9)));
+        let allowed = self.gap.min(1.0) * score.to_f64().abs() * (1.0 - 1e-9);
+        let enough = self.objective.round_up(score.plus(-allowed));
         let target = if self.objective.is_whole() { self.objective.just_below(enough) } else { enough };
         target.min(self.objective.just_below(score))
     }
