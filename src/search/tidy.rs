@@ -39,6 +39,7 @@ fn cancel_useless_cycles(network: &Network, flow: &mut [i64]) {
     while let Some(cycle) = negative_cycle(
         &graph,
         |step| (cyclic(step) && spare(flow, arcs[step.arc()]) > 0).then_some(-1),
+        0,
         &Monitor::default(),
     ) {
         let amount = cycle.iter().map(|step| spare(flow, arcs[step.arc()])).min().unwrap_or(0);
