@@ -65,7 +65,10 @@ pub fn solve(
         progress.offer(&evaluate(flow));
     }
     let (status, scenario_weights) = match &settings.method {
-        Method::Auto { gap } => search::run(network, &objective, *gap, settings.seed, &mut progress)?,
+        Method::Auto { gap } => {
+            let (status, weights) = search::run(network, &objective, *gap, settings.seed, &mut progress)?;
+            (status, Some(weights))
+        }
         Method::Paper { variant, parameters } => {
             (heuristics::run(*variant, network, &objective, parameters, settings.seed, flows, &mut progress)?, None)
         }

@@ -7,7 +7,6 @@ use super::frame::{Branch, Frame};
 use super::model::Model;
 use super::tableau::{Scratch, Tableau, Verdict};
 use crate::network::{Monitor, Score};
-use crate::relaxation::knob;
 
 /// A value this near to a whole number is not worth a branch.
 const WHOLE: f64 = 1e-6;
@@ -140,7 +139,7 @@ vectorized! {
             if spent {
                 let node = |branches, is_large| Box::new(Subtree { frame: frame.clone(), branches, is_large });
                 for Pending { depth, branch, since, .. } in stack {
-                    dive.open.push(node([&path[..depth], &[branch]].concat(), (scratch.work - since) as f64 > knob("LARGE", 1.5) * frame.work as f64));
+                    dive.open.push(node([&path[..depth], &[branch]].concat(), 2 * (scratch.work - since) > frame.work));
                 }
                 dive.open.push(node(path, false));
                 break;

@@ -13,7 +13,6 @@ use super::model::Model;
 use super::part::Part;
 use super::routes::{Prefix, Routes};
 use crate::network::{Monitor, Objective, Score, Solution};
-use crate::relaxation::knob;
 
 /// A set of flows that is still to be searched.
 pub trait Node<'a>: Send {
@@ -76,7 +75,7 @@ impl<'a> Engine<'a> {
 
     /// Runs one batch, and returns the best flow that it found. `base` is the solution from which the part was cut.
     pub fn step(&mut self, base: &Solution, monitor: &Monitor) -> Option<Solution> {
-        let length = (self.work / 8).clamp(self.shortest, knob("LENGTH", 4.0) as u64 * self.shortest);
+        let length = (self.work / 8).clamp(self.shortest, 4 * self.shortest);
         let dives = (self.work / length / 8).clamp(8, 128).next_multiple_of(8);
         self.batch(base, dives as usize, length, monitor)
     }

@@ -6,7 +6,6 @@
 use super::model::Model;
 use super::tableau::Tableau;
 use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, zeros};
-use crate::relaxation::knob;
 
 /// A constraint `below < form·step < above`.
 struct Slab<'a> {
@@ -38,7 +37,8 @@ pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64, work: &mut u64)
     slabs.push(Slab { form: &weighted, below: f64::NEG_INFINITY, above: gap });
     for id in model.scenarios()..model.bounds.len() {
         let v = root.variable(id);
-        let margin = if v.lower == v.upper { knob("EQ", 0.01) } else { knob("MARGIN", 0.1) };
+        // The optimum is a corner. A margin puts it inside, where the barrier is defined.
+        let margin = if v.lower == v.upper { 0.01 } else { 0.1 };
         let (below, above) = ((v.lower - v.value).min(0.0) - margin, (v.upper - v.value).max(0.0) + margin);
         slabs.push(Slab { form: model.forms.row(id), below, above });
     }
@@ -75,7 +75,7 @@ fn centre(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Factor
         factors.solve(&mut step);
         *work += (dimension * (slabs.len() * 6 + dimension * (6 + dimension / 8))) as u64;
         rounds += 1;
-        if dot(&step, &gradient) < knob("NEWTON", 0.2) || rounds == 20 {
+        if dot(&step, &gradient) < 0.2 || rounds == 20 {
             return Some(factors);
         }
         let moves: Vec<f64> = slabs.iter().map(|slab| -dot(slab.form, &step)).collect();
@@ -129,9 +129,9 @@ impl Factors {
         let dimension = self.diagonal.len();
         let mut basis = Matrix::new(dimension, dimension);
         (0..dimension).for_each(|j| *at_mut(basis.row_mut(j), j) = 1.0);
-        for depth in [1, knob("DEEP", 8.0) as usize] {
+        for depth in [1, 8] {
             let (mut k, mut swaps) = (1, 0);
-            while k < dimension && swaps < 200 * dimension + 10 * dimension * dimension {
+            while k < dimension && swaps < 150 * dimension {
                 self.shorten(&mut basis, k, k.saturating_sub(depth));
                 let (mut length, mut place) = (self.diagonal[k], k);
                 for i in (k.saturating_sub(depth)..k).rev() {

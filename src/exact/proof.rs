@@ -11,7 +11,7 @@ use super::engine::Engine;
 use super::part::{Free, Part};
 use super::routes::Routes;
 use crate::network::{Network, Objective, Progress, Score};
-use crate::relaxation::{Relaxation, knob};
+use crate::relaxation::Relaxation;
 
 /// Beyond this many cycles, a dense tableau is too slow and too large.
 const MOST_CYCLES: usize = 400;
@@ -19,6 +19,8 @@ const MOST_CYCLES: usize = 400;
 const FIRST_ARCS: usize = 10;
 /// A round's work is expected to grow as its distance to this power.
 const POWER: i32 = 8;
+/// A round of less work than this is mostly set-up: it foretells nothing, and the next may reach further.
+const CHEAP_ROUND: u64 = 2_000_000;
 
 /// What the rounds branch on.
 enum Branching<'a> {
@@ -42,8 +44,22 @@ pub struct Proof<'a> {
 
 impl<'a> Proof<'a> {
     /// One proof for each way of branching that suits the network.
-    pub fn all(network: &'a Network, objective: &'a Objective, relaxation: &'a Relaxation, detours: &'a [f64]) -> Vec<Self> {
-        let new = |branching| Self { network, objective, relaxation, branching, round: None, last: None, too_far: f64::MAX, work: 0 };
+    pub fn all(
+        network: &'a Network,
+        objective: &'a Objective,
+        relaxation: &'a Relaxation,
+        detours: &'a [f64],
+    ) -> Vec<Self> {
+        let new = |branching| Self {
+            network,
+            objective,
+            relaxation,
+            branching,
+            round: None,
+            last: None,
+            too_far: f64::MAX,
+            work: 0,
+        };
         let routes = Routes::apply_to(network).then_some(Branching::Routes(None));
         [Branching::Cycles { detours }].into_iter().chain(routes).map(new).collect()
     }
@@ -52,7 +68,9 @@ impl<'a> Proof<'a> {
     pub fn forecast(&self, target: Score) -> f64 {
         match self.last {
             _ if self.distance(target) >= self.too_far => f64::INFINITY,
-            Some((distance, work)) if work > 1_000_000 => work as f64 * (self.distance(target) / distance).powi(POWER),
+            Some((distance, work)) if work >= CHEAP_ROUND => {
+                work as f64 * (self.distance(target) / distance).powi(POWER)
+            }
             _ => 0.0,
         }
     }
@@ -74,7 +92,6 @@ impl<'a> Proof<'a> {
         if let Some(engine) = self.round.take_if(|engine| engine.is_done()) {
             progress.raise(self.objective.just_above(engine.cutoff));
             self.last = Some((self.distance(engine.cutoff).max(f64::MIN_POSITIVE), engine.work));
-            if std::env::var("TRACE").is_ok() { eprintln!("proof {} {:?} best {}", matches!(self.branching, Branching::Routes(_)), self.last, self.distance(progress.best().unwrap().score)); }
         }
     }
 
@@ -82,12 +99,12 @@ impl<'a> Proof<'a> {
         let bound = self.relaxation.certificate.bound;
         let proven = progress.bound.unwrap_or(bound);
         let (distance, growth): (f64, f64) = match self.last {
-            None => (self.first_distance(goal).max(self.distance(proven)), 1.0),
-            Some((distance, work)) if work < knob("SMALL", 2e6) as u64 => (distance.max(self.distance(proven)), knob("GROW0", 1.5)),
-            Some((distance, _)) => (distance.max(self.distance(proven)), knob("GROW", 1.2)),
+            None => (self.first_distance(goal), 1.0),
+            Some((distance, work)) => (distance, if work < CHEAP_ROUND { 1.5 } else { 1.2 }),
         };
+        let distance = distance.max(self.distance(proven));
         // A goal just beyond the next target is not worth a round of its own.
-        let near = distance * growth.powf(knob("JUMP", 1.5)) >= self.distance(goal);
+        let near = distance * growth.powf(1.5) >= self.distance(goal);
         let at = |distance: f64| self.objective.round_up(bound.plus(distance)).max(proven).min(goal);
         let mut target = if near { goal } else { at(distance * growth) };
         if self.distance(target) >= self.too_far {
@@ -106,7 +123,8 @@ impl<'a> Proof<'a> {
     fn first_distance(&self, goal: Score) -> f64 {
         let most = self.distance(goal) / 2.0;
         let Branching::Cycles { detours } = self.branching else { return most / 4.0 };
-        let mut near: Vec<f64> = detours.iter().copied().filter(|&detour| 1e-3 * most < detour && detour < most).collect();
+        let mut near: Vec<f64> =
+            detours.iter().copied().filter(|&detour| 1e-3 * most < detour && detour < most).collect();
         if near.len() > FIRST_ARCS { *near.select_nth_unstable_by(FIRST_ARCS, f64::total_cmp).1 } else { most }
     }
 

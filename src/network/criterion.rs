@@ -120,6 +120,11 @@ impl Objective {
         matches!(self.criterion, Criterion::Absolute | Criterion::Deviation)
     }
 
+    /// Whether no score is negative.
+    pub fn is_regret(&self) -> bool {
+        self.criterion.needs_optima()
+    }
+
     pub fn is_capped(&self) -> bool {
         matches!(self.criterion, Criterion::Expected | Criterion::Cvar { .. })
     }

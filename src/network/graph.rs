@@ -109,6 +109,17 @@ impl Graph {
         self.between(2 * vertex, 2 * vertex + 1)
     }
 
+    /// The graph of these arcs alone, on the same vertices.
+    pub fn only(&self, arcs: &[usize]) -> Self {
+        let ends = |ends: &[u32]| arcs.iter().map(|&arc| ends[arc]).collect();
+        Self::new(
+            self.vertices,
+            ends(&self.tails),
+            ends(&self.heads),
+            arcs.iter().map(|&a| self.capacities[a]).collect(),
+        )
+    }
+
     /// Outflow less inflow, at each vertex.
     pub fn balance(&self, flow: &[i64]) -> Vec<i128> {
         let mut balance = vec![0; self.vertices];

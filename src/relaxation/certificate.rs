@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use crate::network::vector::{Block, whole_blocks};
 use crate::network::{Costs, Network, Objective, Score, Solution};
 
 /// Integer multipliers of the scenarios' costs that sum to [`Score::ONE`] and keep the caps.
@@ -71,10 +72,10 @@ vectorized! {
             let mut sums = [0.0; 8];
             for (block, shares) in blocks.iter().zip(share_blocks) {
                 sums = std::array::from_fn(|lane| sums[lane] + block[lane] as f64 * shares[lane]);
-                crate::network::vector::whole_blocks();
+                whole_blocks();
             }
             let rest: f64 = last.iter().zip(last_shares).map(|(&cost, share)| cost as f64 * share).sum();
-            *total = crate::network::vector::Block(sums).sum() + rest;
+            *total = Block(sums).sum() + rest;
         }
     }
 }

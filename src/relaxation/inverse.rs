@@ -1,6 +1,7 @@
 //! The inverse of the working basis: a square matrix with a row for each tight scenario and a column for the
 //! level and for each basic cycle. It grows, shrinks and changes by rank-one updates.
 
+use crate::network::Monitor;
 use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, fill, reset, scale};
 
 /// Row j belongs to the basis's column j.
@@ -11,9 +12,9 @@ pub struct Inverse {
 }
 
 impl Inverse {
-    /// By Gauss-Jordan elimination; `None` if the basis, `entry(row, column)`, is singular.
+    /// By Gauss-Jordan elimination; `None` if the basis, `entry(row, column)`, is singular or the run is stopped.
     #[inline(always)]
-    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Option<Self> {
+    pub fn of(size: usize, entry: impl Fn(usize, usize) -> f64, monitor: &Monitor) -> Option<Self> {
         let mut basis = Matrix::new(size, size);
         let mut rows = Matrix::new(size, size);
         for i in 0..size {
@@ -21,6 +22,9 @@ impl Inverse {
             *at_mut(rows.row_mut(i), i) = 1.0;
         }
         for j in 0..size {
+            if monitor.stopped() {
+                return None;
+            }
             let magnitude = |i: &usize| at(basis.row(*i), j).abs();
             let best = (j..size).max_by(|a, b| magnitude(a).total_cmp(&magnitude(b)))?;
             let pivot = Some(at(basis.row(best), j)).filter(|pivot| pivot.is_normal())?;

@@ -13,8 +13,8 @@ mod simplex;
 pub use certificate::{Certificate, Multipliers, weighted_costs};
 
 use crate::Error;
-use crate::classic::min_cost_flow;
-use crate::network::vector::{dot, entries};
+use crate::classic::{Optimum, feasible_flow, min_cost_flow};
+use crate::network::vector::entries;
 use crate::network::{MAX_TOTAL, Network, Objective, Progress, Score, Solution, Step};
 use point::Point;
 use rounding::Fractional;
@@ -27,21 +27,18 @@ pub struct Relaxation {
     pub certificate: Certificate,
     /// A whole flow next to the LP's.
     pub rounded: Solution,
-    pub work: u64,
 }
 
-/// Offers its flows and bounds to `progress`, and ends early once `enough` says so. `None` if stopped before a flow.
+/// Offers its flows and bounds to `progress`, and ends early once `enough` says so.
 pub fn relax(
     network: &Network,
     objective: &Objective,
     progress: &mut Progress,
     enough: impl Fn(&Progress) -> bool,
-) -> Result<Option<Relaxation>, Error> {
-    let Some((mut relaxation, point)) = start(network, objective, progress)? else { return Ok(None) };
+) -> Result<Relaxation, Error> {
+    let (mut relaxation, point) = start(network, objective, progress)?;
     let done = |progress: &Progress| progress.monitor.stopped() || enough(progress);
-    if done(progress) {
-        return Ok(Some(relaxation));
-    }
+    let Some(point) = point.filter(|_| !done(progress)) else { return Ok(relaxation) };
     let graph = &network.graph;
     let fractional = Fractional { whole: relaxation.rounded.flow.clone(), fractions: Vec::new() };
     let values = fractional.values(network, objective).0;
@@ -50,11 +47,9 @@ pub fn relax(
     // Far more than any network has needed. It ends a run that rounding noise keeps going.
     let mut pivots_left = 1000 + 100 * (graph.vertices() + network.scenarios()) + 10 * graph.arcs();
     loop {
-        let clock = std::time::Instant::now();
         simplex.pricing.set_pool(network, &simplex.scenarios, &pool);
         let before = simplex.pivots;
         let optimal = simplex.optimize(pivots_left, progress.monitor);
-        let t1 = clock.elapsed();
         let pivots = simplex.pivots - before;
         pivots_left = pivots_left.saturating_sub(pivots + 100);
 
@@ -67,30 +62,18 @@ pub fn relax(
             progress.offer(&rounded);
             relaxation.rounded = rounded;
         }
-        relaxation.work += std::mem::take(&mut simplex.work) + std::mem::take(&mut simplex.pricing.work) + (graph.arcs() * (20 + network.scenarios())) as u64;
 
-        let noise = 1e-9 * dot(&simplex.weights, &simplex.weights).max(1.0) * objective.scales[simplex.scenarios[0]];
+        let noise = 1e-9 * objective.scales[simplex.scenarios[0]];
         let directions = &simplex.point.directions;
         let gains = |(&reduced, &direction): (&f64, &i8)| reduced * f64::from(direction) < -noise;
         let priced_out = pivots == 0 || !certificate.reduced.iter().zip(directions).any(gains);
         pool = choose_pool(network, &simplex.point, &certificate.reduced);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "round piv {pivots} opt {optimal} K {} k {} bound {} best {} t {t1:?} {:?} work {}",
-                simplex.scenarios.len(),
-                simplex.free_arcs().len(),
-                certificate.bound.to_f64(),
-                progress.best().unwrap().score.to_f64(),
-                clock.elapsed(),
-                relaxation.work
-            );
-        }
         if certificate.bound >= relaxation.certificate.bound {
             relaxation.certificate = certificate;
         }
         let complete = covers(objective, &simplex.scenarios, &values, level);
         if done(progress) || pivots_left == 0 || (optimal && priced_out && complete) {
-            return Ok(Some(relaxation));
+            return Ok(relaxation);
         }
         if !(optimal && complete) {
             let loose = simplex.free_arcs();
@@ -99,12 +82,12 @@ pub fn relax(
     }
 }
 
-/// The cheapest flow under the mean costs, with its bound.
+/// The cheapest flow under the mean costs, with its bound. A run stopped before that gets any flow, and a weak bound.
 fn start(
     network: &Network,
     objective: &Objective,
     progress: &mut Progress,
-) -> Result<Option<(Relaxation, Point)>, Error> {
+) -> Result<(Relaxation, Option<Point>), Error> {
     let graph = &network.graph;
     let mean: Vec<f64> = objective.caps.iter().map(|cap| cap.min(1.0)).collect();
     let multipliers = Multipliers::new(objective, &mean);
@@ -114,18 +97,16 @@ fn start(
     let limit = (MAX_TOTAL / 2 / (graph.vertices() as i64 + 1) / network.largest_cost.max(1)) as f64;
     let scale = wanted.min(limit).max(0.5);
     let costs: Vec<i64> = weighted.iter().map(|cost| (cost * scale + 0.5f64.copysign(*cost)) as i64).collect();
-    let Some(optimum) = min_cost_flow(network, &costs, progress.monitor)? else { return Ok(None) };
-
-    let point = Point::new(graph, &optimum.flow, optimum.tree);
-    let rounded = Solution::new(optimum.flow, &network.costs, objective);
-    let origin = optimum.potentials[network.source];
-    let potentials: Vec<f64> =
-        optimum.potentials.iter().map(|&potential| (potential - origin) as f64 / scale).collect();
+    let (point, flow, potentials) = match min_cost_flow(network, &costs, progress.monitor)? {
+        Some(Optimum { flow, potentials, tree }) => (Some(Point::new(graph, &flow, tree)), flow, potentials),
+        None => (None, feasible_flow(network)?, vec![0; graph.vertices()]),
+    };
+    let rounded = Solution::new(flow, &network.costs, objective);
+    let potentials: Vec<f64> = potentials.iter().map(|&p| (p - potentials[network.source]) as f64 / scale).collect();
     let certificate = Certificate::new(network, objective, multipliers, weighted, &potentials, &rounded);
     progress.raise(objective.round_up(certificate.bound));
     progress.offer(&rounded);
-    let work = (graph.arcs() * (200 + network.scenarios())) as u64;
-    Ok(Some((Relaxation { certificate, rounded, work }, point)))
+    Ok((Relaxation { certificate, rounded }, point))
 }
 
 /// A simplex on the `kept` scenarios and the worst of the others.
@@ -174,11 +155,6 @@ fn choose_pool(network: &Network, point: &Point, reduced: &[f64]) -> Vec<Step> {
     }
     pool.sort_unstable_by(by_loss);
     pool.into_iter().take(size).map(|(_, step)| step).collect()
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
- static K: std::sync::LazyLock<Vec<(String,f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k,v)| Some((k,v.parse().ok()?))).collect());
-    K.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
 }
 
 fn fractional_flow(network: &Network, simplex: &Simplex) -> Fractional {

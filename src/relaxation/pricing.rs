@@ -7,10 +7,11 @@
 use crate::classic::Tree;
 use crate::network::vector::{Block, Matrix, add_scaled, dot, fill, whole_blocks};
 use crate::network::{Network, Step};
-use crate::relaxation::knob;
 
 /// A reduced cost below this share of its own terms is rounding noise.
 const NOISE: f64 = 1e-9;
+/// Devex estimates only grow, so they are made to fade by this factor with each pivot.
+const DECAY: f64 = 0.8;
 
 #[derive(Clone, Copy)]
 struct Entry {
@@ -33,14 +34,13 @@ impl Edge {
     /// Notes the gain after a pivot, and returns the squared steepness. A move's share in the pivot shows in how
     /// its gain has changed, so the estimate needs no pivot row. `pivot` is the entering move's length / gain².
     #[inline(always)]
-    pub fn update(&mut self, gain: f64, pivot: f64, decay: f64) -> f64 {
+    pub fn update(&mut self, gain: f64, pivot: f64) -> f64 {
         let inherited = (gain - self.gain) * (gain - self.gain) * pivot;
-        let kept = 1.0 + decay * (self.length - 1.0);
+        let kept = 1.0 + DECAY * (self.length - 1.0);
         *self = Self { gain, length: if inherited > kept { inherited } else { kept } };
         gain * gain.abs() / self.length
     }
 }
-
 
 /// Steps outside the basis, with their arcs' costs side by side.
 #[derive(Default)]
@@ -53,7 +53,12 @@ impl List {
     #[inline(always)]
     fn push(&mut self, network: &Network, scenarios: &[usize], step: Step) {
         let (graph, costs) = (&network.graph, network.costs.arc(step.arc()));
-        self.entries.push(Entry { step, tail: graph.tails[step.arc()], head: graph.heads[step.arc()], edge: Edge::NEW });
+        self.entries.push(Entry {
+            step,
+            tail: graph.tails[step.arc()],
+            head: graph.heads[step.arc()],
+            edge: Edge::NEW,
+        });
         fill(self.costs.push(), scenarios.iter().map(|&s| costs[s] as f64));
     }
 
@@ -70,7 +75,8 @@ impl List {
         let ends = potentials.row(tail as usize).iter().zip(potentials.row(head as usize));
         let mut sum = Block::default();
         for ((cost, (tail, head)), multiplier) in self.costs.row(position).iter().zip(ends).zip(multipliers) {
-            let terms = tail.zip(*head, |tail, head| tail - head).zip(*cost, |a, b| a + b).zip(*multiplier, |a, b| a * b);
+            let terms =
+                tail.zip(*head, |tail, head| tail - head).zip(*cost, |a, b| a + b).zip(*multiplier, |a, b| a * b);
             sum = sum.zip(terms, |sum, term| sum + if SIZE { term.abs() } else { term });
             whole_blocks();
         }
@@ -89,8 +95,6 @@ pub struct Pricing {
     far: List,
     /// How many steps come near at a time.
     batch: usize,
-    pub decay: f64,
-    pub work: u64,
 }
 
 impl Pricing {
@@ -101,13 +105,13 @@ impl Pricing {
             fill(potentials.row_mut(v), scenarios.iter().map(|&s| sign * costs[s] as f64));
             potentials.add_row(v, 1.0, tree.parent(v));
         }
-        let batch = (knob("BK", 2.0) * scenarios.len().min(48) as f64 + knob("BN", 0.03) * tree.root() as f64) as usize + 8;
-        Self { potentials, near: List::default(), far: List::default(), batch, decay: knob("DECAY", 0.8), work: 0 }
+        let batch = 8 + 2 * scenarios.len().min(48) + tree.root() / 40;
+        Self { potentials, near: List::default(), far: List::default(), batch }
     }
 
     /// `steps` come in the order of their promise.
     pub fn set_pool(&mut self, network: &Network, scenarios: &[usize], steps: &[Step]) {
-        let (near, far) = steps.split_at(steps.len().min((knob("B0", 2.0) * self.batch as f64) as usize));
+        let (near, far) = steps.split_at(steps.len().min(2 * self.batch));
         for (list, steps) in [(&mut self.near, near), (&mut self.far, far)] {
             *list = List { entries: Vec::new(), costs: Matrix::new(0, scenarios.len()) };
             steps.iter().for_each(|&step| list.push(network, scenarios, step));
@@ -134,7 +138,6 @@ impl Pricing {
     /// Adds `factor × change` to the potentials of the subtree of `top`, relative to the rest.
     #[inline(always)]
     pub fn shift(&mut self, tree: &Tree, top: usize, factor: f64, change: &[Block]) {
-        self.work += (tree.size(top).min(tree.root() - tree.size(top)) * (5 + 4 * change.len())) as u64;
         tree.visit_smaller_side(
             top,
             #[inline(always)]
@@ -161,17 +164,16 @@ impl Pricing {
         let (mut best, mut steepest) = (None, least);
         for position in 0..self.near.entries.len() {
             let gain = self.near.gain::<false>(position, &self.potentials, multipliers);
-            let steepness = self.near.entries[position].edge.update(gain, pivot, self.decay);
+            let steepness = self.near.entries[position].edge.update(gain, pivot);
             if steepness > steepest && self.near.is_real(gain, position, &self.potentials, multipliers) {
                 (best, steepest) = (Some((position, gain)), steepness);
             }
         }
-        self.work += (self.near.entries.len() * (10 + 4 * multipliers.len())) as u64;
         let (position, gain) = best?;
         Some((self.near.swap_remove(position), gain))
     }
 
-    /// Brings near the far steps that gain most, and says whether there were any.
+    /// Swaps the far steps that gain most for the poorest near ones, and says whether there were any.
     #[inline(always)]
     pub fn widen(&mut self, network: &Network, scenarios: &[usize], multipliers: &[Block]) -> bool {
         let mut gainful = Vec::new();
@@ -181,16 +183,13 @@ impl Pricing {
                 gainful.push((gain, position));
             }
         }
-        self.work += (self.far.entries.len() * (10 + 6 * multipliers.len())) as u64;
         if gainful.len() > self.batch {
             gainful.select_nth_unstable_by(self.batch, |a, b| b.0.total_cmp(&a.0));
             gainful.truncate(self.batch);
         }
-        if std::env::var("TRACE2").is_ok() { eprintln!("widen near {} +{} work {}", self.near.entries.len(), gainful.len(), self.work); }
-        let kept = (knob("KEEP", 1.0) * self.batch as f64) as usize;
         let mut poorest: Vec<(f64, usize)> = self.near.entries.iter().map(|entry| entry.edge.gain).zip(0..).collect();
         poorest.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        poorest.truncate(poorest.len().saturating_sub(kept));
+        poorest.truncate(poorest.len().saturating_sub(self.batch));
         poorest.sort_unstable_by_key(|&(_, position)| std::cmp::Reverse(position));
         for &(_, position) in &poorest {
             self.far.push(network, scenarios, self.near.swap_remove(position));

@@ -2,7 +2,7 @@
 //!
 //! Each push makes one more arc whole and keeps every arc between the two whole numbers next to it.
 
-use crate::network::{Graph, Network, Objective, Solution, Step};
+use crate::network::{Graph, Network, Objective, Score, Solution, Step};
 
 /// A flow this near to a whole number is whole: the simplex's perturbation is far smaller.
 const WHOLE: f64 = 1e-4;
@@ -15,8 +15,8 @@ pub struct Fractional {
 }
 
 impl Fractional {
-    /// Each scenario's value, less that of one of them.
-    pub fn values(&self, network: &Network, objective: &Objective) -> (Vec<f64>, crate::network::Score) {
+    /// Each scenario's value less a level near them all, and that level.
+    pub fn values(&self, network: &Network, objective: &Objective) -> (Vec<f64>, Score) {
         let costs = network.costs.of_flow(&self.whole);
         let level = objective.score(&costs);
         let mut values: Vec<f64> = (0..costs.len()).map(|s| objective.excess(s, costs[s], level)).collect();
@@ -36,9 +36,7 @@ impl Fractional {
             flow[arc] += fraction.floor() as i64;
             *fraction -= fraction.floor();
         }
-        let ends = |ends: &[u32]| arcs.iter().map(|&arc| ends[arc]).collect();
-        let graph =
-            Graph::new(network.graph.vertices(), ends(&network.graph.tails), ends(&network.graph.heads), vec![]);
+        let graph = network.graph.only(&arcs);
 
         let mut drift = vec![0.0; weights.len()];
         let mut position = vec![usize::MAX; graph.vertices()];

@@ -12,7 +12,12 @@ use super::tabu::tabu_search;
 use crate::exact::Engine;
 use crate::heuristics::{Operators, Parameters, Population};
 use crate::network::{Monitor, Network, Objective, Progress, Score, Solution};
-use crate::relaxation::{Relaxation, knob};
+use crate::relaxation::Relaxation;
+
+/// The cycles that a tabu search moves on, beyond one for each scenario that the LP weighs.
+const TABU_CYCLES: usize = 100;
+/// The most work for one operator. Operators start short, and lengthen as the run goes on.
+const LONGEST: u64 = 30_000_000;
 
 pub struct Breeding<'a> {
     rounded: &'a Solution,
@@ -35,8 +40,6 @@ struct Recombination<'a> {
     /// Sums, so that the order in which threads add to them does not matter.
     work: AtomicU64,
     finished_less_unfinished: AtomicI64,
-    tabu_share: f64,
-    tabu_cycles: usize,
 }
 
 impl<'a> Breeding<'a> {
@@ -53,7 +56,7 @@ impl<'a> Breeding<'a> {
         let kernel = Kernel::new(network, relaxation, detours, best);
         let starts = [kernel.part.start.clone(), kernel.part.project(rounded, best)];
         let parameters = Parameters {
-            population_size: knob("POP", 8.0) as usize,
+            population_size: 8,
             offspring: 4,
             similarity_threshold: 0.0,
             mutation_threshold: 100.0,
@@ -69,8 +72,6 @@ impl<'a> Breeding<'a> {
             cycles: 30.0,
             work: 0.into(),
             finished_less_unfinished: 0.into(),
-            tabu_share: knob("TABU", 0.5),
-            tabu_cycles: knob("TCYC", 100.0) as usize,
         };
         let population = Population::new(starts.iter().cycle().take(parameters.population_size).cloned().collect());
         Self { rounded, operators, parameters, population, rng: Rng::with_seed(seed) }
@@ -85,21 +86,12 @@ impl<'a> Breeding<'a> {
     pub fn step(&mut self, progress: &mut Progress) {
         let operators = &mut self.operators;
         let shortest = 20 * (operators.kernel.part.graph.arcs() * operators.weights.len().min(300)) as u64;
-        operators.budget =
-            (operators.work.load(Relaxed) / knob("BSHARE", 100.0) as u64).max(shortest).min(knob("BMAX", 3e7) as u64);
+        operators.budget = (operators.work.load(Relaxed) / 100).max(shortest).min(LONGEST);
         if self.population.generation(operators, &self.parameters, &mut self.rng) {
             progress.offer(&operators.kernel.part.lift(self.rounded, self.population.best()));
         }
         let balance = std::mem::take(operators.finished_less_unfinished.get_mut());
-        operators.cycles = (operators.cycles * 1.03f64.powi(balance as i32)).clamp(4.0, 400.0);
-        if std::env::var("TRACE2").is_ok() {
-            eprintln!(
-                "gen work {} cycles {:.0} {:?}",
-                operators.work.load(Relaxed),
-                operators.cycles,
-                self.population.members().iter().map(|m| m.score.above(operators.bound) as i64).collect::<Vec<_>>()
-            );
-        }
+        operators.cycles = (operators.cycles * 1.03f64.powi(balance as i32)).clamp(4.0, 250.0);
     }
 }
 
@@ -121,18 +113,20 @@ impl Recombination<'_> {
 impl Operators for Recombination<'_> {
     fn crossover(&self, first: &Solution, second: &Solution, rng: &mut Rng) -> Solution {
         let (base, other) = if first.score <= second.score { (first, second) } else { (second, first) };
-        if knob("XTABU", 0.0) > 0.0 {
-            return self.mutate(base, rng);
-        }
         self.solve_around(base, if base.flow == other.flow { &self.kernel.part.start } else { other }, rng)
     }
 
     fn mutate(&self, parent: &Solution, rng: &mut Rng) -> Solution {
-        if rng.f64() >= self.tabu_share {
+        if rng.bool() {
             return self.solve_around(parent, &self.kernel.part.start, rng);
         }
         let effective = self.weights.iter().filter(|&&weight| weight > 0.0).count();
-        let part = self.kernel.neighbourhood(parent, &self.kernel.part.start, self.tabu_cycles + effective, rng);
+        let part = self.kernel.neighbourhood(
+            parent,
+            &self.kernel.part.start,
+            TABU_CYCLES + effective.min(4 * TABU_CYCLES),
+            rng,
+        );
         let (found, work) =
             tabu_search(&part, self.objective, (&self.weights, self.bound), self.budget, self.monitor, rng);
         self.work.fetch_add(work + 100 * self.kernel.part.graph.arcs() as u64 + 10_000, Relaxed);

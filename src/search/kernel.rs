@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::exact::{Forest, Free, Part};
 use crate::network::{Network, Solution};
-use crate::relaxation::{Relaxation, knob};
+use crate::relaxation::Relaxation;
 
 /// The most arcs beyond one for each vertex.
 const EXTRA_ARCS: usize = 2000;
@@ -45,7 +45,7 @@ impl Kernel {
         let mut prices: Vec<f64> = (0..part.graph.arcs()).map(price).collect();
         let mut sorted: Vec<f64> = prices.iter().copied().filter(|&price| price > 0.0).collect();
         sorted.sort_by(f64::total_cmp);
-        let typical = sorted.get(knob("TYP", 300.0) as usize).or(sorted.last()).copied().unwrap_or(1.0);
+        let typical = sorted.get(300).or(sorted.last()).copied().unwrap_or(1.0);
         prices.iter_mut().for_each(|price| *price /= typical);
         Self { part, prices }
     }
@@ -54,7 +54,7 @@ impl Kernel {
     /// and the LP's basis, and then a noisy pick of cheap arcs.
     pub fn neighbourhood(&self, base: &Solution, other: &Solution, cycles: usize, rng: &mut Rng) -> Part {
         let graph = &self.part.graph;
-        let noise = knob("NOISE", 1.0) * (0.1 + rng.f64());
+        let noise = 0.1 + rng.f64();
         let mut key = |arc: usize| {
             let draw = rng.f64().max(1e-9);
             if base.flow[arc] != other.flow[arc] || self.prices[arc] == 0.0 {

@@ -12,12 +12,14 @@ mod tidy;
 use crate::Error;
 use crate::exact::{Proof, detours};
 use crate::network::{Network, Objective, Progress, Score, Status};
-use crate::relaxation::{Relaxation, knob, relax};
+use crate::relaxation::{Relaxation, relax};
 use breeding::Breeding;
 use tidy::tidy;
 
 /// With neither a gap nor a deadline, a run ends at this gap, or once it stalls.
 const DEFAULT_GAP: f64 = 1e-4;
+/// A run has stalled after this much work, plus half of all that went before, without a better flow.
+const PATIENCE: u64 = 300_000_000;
 
 /// Returns why it ended, and the scenario weights of its LP bound.
 pub fn run(
@@ -26,25 +28,29 @@ pub fn run(
     gap: Option<f64>,
     seed: u64,
     progress: &mut Progress,
-) -> Result<(Status, Option<Vec<f64>>), Error> {
+) -> Result<(Status, Vec<f64>), Error> {
     let may_stall = gap.is_none() && !progress.monitor.has_deadline();
     let goal = Goal { objective, gap: gap.unwrap_or(if may_stall { DEFAULT_GAP } else { 0.0 }), may_stall };
     // A default run finishes the LP: its bound is cheap, and the best that most large networks get.
     let early = Goal { gap: gap.unwrap_or(0.0), ..goal };
     let relaxation = relax(network, objective, progress, |progress| early.reached(progress).is_some())?;
-    let Some(relaxation) = relaxation else { return Ok((goal.end(progress).unwrap_or(Status::Limit), None)) };
     let status = goal.end(progress).unwrap_or_else(|| improve(network, &relaxation, &goal, seed, progress));
     let tidied = tidy(network, objective, &relaxation.certificate, progress.best().unwrap_or(&relaxation.rounded));
     progress.offer(&tidied);
+    if objective.is_regret() && tidied.score > Score::whole(0) {
+        progress.raise(Score::whole(0));
+    }
     progress.best = Some(tidied);
     let status = if status == Status::Interrupted { status } else { goal.reached(progress).unwrap_or(status) };
-    Ok((status, Some(relaxation.certificate.multipliers.weights(objective))))
+    Ok((status, relaxation.certificate.multipliers.weights(objective)))
 }
 
 fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, progress: &mut Progress) -> Status {
     let detours = detours(network, relaxation);
     let mut breeding = Breeding::new(network, goal.objective, relaxation, &detours, seed, progress);
     let mut proofs = Proof::all(network, goal.objective, relaxation, &detours);
+    // Most small networks are proven sooner than they could breed.
+    let head_start = if detours.len() < 1000 { 2e6 } else { 0.0 };
     let (mut best, mut improved_at) = (None, 0);
     loop {
         let proving: u64 = proofs.iter().map(|proof| proof.work).sum();
@@ -54,10 +60,9 @@ fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, p
             improved_at = work;
         }
         if let Some(status) = goal.end(progress) {
-            if std::env::var("TRACE").is_ok() { eprintln!("breed {} proof {}", breeding.work(), proving); }
             return status;
         }
-        if goal.may_stall && work > improved_at + improved_at / 2 + knob("STALL", 1e8) as u64 {
+        if goal.may_stall && work > improved_at + improved_at / 2 + PATIENCE {
             return Status::Stalled;
         }
         let (target, bound) = (goal.target(score), progress.bound.unwrap_or(relaxation.certificate.bound));
@@ -65,11 +70,12 @@ fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, p
         let soonest = proofs.iter().map(|proof| proof.forecast(target)).fold(f64::INFINITY, f64::min);
         let share = |proof: &Proof| match proof.forecast(target) {
             forecast if forecast > 10.0 * soonest.max(1e6) => 0.1,
-            forecast if forecast > knob("HOPEFUL", 1e4) * (work as f64 + 1e8) => 0.1,
-            _ => knob("PSHARE", 8.0),
+            forecast if forecast > 1e4 * (work as f64 + 1e8) => 0.1,
+            _ => 8.0,
         };
-        let head_start = if detours.len() < 1000 { knob("HEAD", 0.0) } else { 0.0 };
-        let due = |proof: &&mut Proof| !proof.is_stuck(bound) && (proof.work as f64) < share(proof) * (breeding.work() as f64 + head_start);
+        let due = |proof: &&mut Proof| {
+            !proof.is_stuck(bound) && (proof.work as f64) < share(proof) * (breeding.work() as f64 + head_start)
+        };
         match proofs.iter_mut().filter(due).min_by_key(|proof| proof.work) {
             Some(proof) => proof.step(target, progress),
             None => breeding.step(progress),

@@ -7,8 +7,8 @@ use fastrand::Rng;
 
 use super::moves::Moves;
 use crate::exact::Part;
+use crate::network::vector::whole_blocks;
 use crate::network::{Monitor, Objective, Score, Solution};
-use crate::relaxation::knob;
 
 const LANES: usize = 16;
 /// The guide looks at this many of the worst scenarios, beyond those that the score counts.
@@ -32,9 +32,9 @@ impl Guide {
         let gap = start.score.above(bound).max(f64::MIN_POSITIVE);
         let value = |s: usize| objective.excess(s, start.costs[s], start.score) / gap;
         let tail = objective.tail(value);
-        let level = value(tail[tail.len() - 1].0) - knob("LEVEL", 1.0) * rng.f64();
+        let level = value(tail[tail.len() - 1].0) - rng.f64();
         let effective = 1.0 / weights.iter().map(|w| w * w).sum::<f64>();
-        let stiffness = effective * (knob("MU0", 0.2) + knob("MU1", 1.0) * rng.f64());
+        let stiffness = effective * (0.2 + rng.f64());
         let excess = |s: usize| value(s) - level + stiffness * weights[s];
         let mut scenarios: Vec<usize> = (0..weights.len()).collect();
         scenarios.sort_by(|&a, &b| excess(b).total_cmp(&excess(a)));
@@ -72,7 +72,8 @@ pub fn tabu_search(
         if work > budget || monitor.stopped() || (chosen.is_empty() && open.len() * 2 >= moves.all.len()) {
             break;
         }
-        let tenure = iteration + 1 + rng.u32(..=(knob("TENURE", 8.0) as u32).min(open.len() as u32 / 4 + 1));
+        let tenure = iteration + 1 + rng.u32(..=(open.len() as u32 / 4 + 1).min(8));
+        // A move may give its cycle a new own step, so both the old and the new are frozen.
         chosen.iter().for_each(|&m| frozen_until[moves.all[m ^ 1].own.index()] = tenure);
         moves.make(&chosen, rng);
         chosen.iter().for_each(|&m| frozen_until[moves.all[m ^ 1].own.index()] = tenure);
@@ -143,7 +144,7 @@ fn penalties(excess: &[f32], knees: &[f32], values: &[Lanes]) -> Lanes {
             let bent = if over < knee { over } else { knee };
             sums[lane] + bent * (over + over - bent)
         });
-        crate::network::vector::whole_blocks();
+        whole_blocks();
     }
     sums
 }

@@ -19,11 +19,6 @@ pub fn tidy(network: &Network, objective: &Objective, certificate: &Certificate,
     Solution::new(flow, &network.costs, objective)
 }
 
-fn subgraph(graph: &Graph, arcs: &[usize]) -> Graph {
-    let ends = |ends: &[u32]| arcs.iter().map(|&arc| ends[arc]).collect();
-    Graph::new(graph.vertices(), ends(&graph.tails), ends(&graph.heads), Vec::new())
-}
-
 /// What the arc carries as the caller counts it; nothing on an arc of the reduction.
 fn carried(network: &Network, flow: &[i64], arc: usize) -> i64 {
     network.given.lower.get(arc).map_or(0, |lower| flow[arc] + lower)
@@ -33,7 +28,7 @@ fn carried(network: &Network, flow: &[i64], arc: usize) -> i64 {
 fn cancel_useless_cycles(network: &Network, flow: &mut [i64]) {
     let spare = |flow: &[i64], arc: usize| flow[arc].min(carried(network, flow, arc));
     let arcs: Vec<usize> = (0..flow.len()).filter(|&arc| spare(flow, arc) > 0 && !network.can_gain(arc)).collect();
-    let graph = subgraph(&network.graph, &arcs);
+    let graph = network.graph.only(&arcs);
     let component = strong_components(&graph, Step::is_forward);
     let cyclic = |step: Step| step.is_forward() && component[graph.from(step)] == component[graph.to(step)];
     while let Some(cycle) = negative_cycle(
@@ -65,7 +60,7 @@ struct Exchange<'a> {
 
 impl<'a> Exchange<'a> {
     fn new(network: &'a Network, arcs: Vec<usize>, reduced: &'a [f64], noise: f64, flow: &'a mut [i64]) -> Self {
-        let (graph, steps_left) = (subgraph(&network.graph, &arcs), STEPS + 20 * arcs.len());
+        let (graph, steps_left) = (network.graph.only(&arcs), STEPS + 20 * arcs.len());
         let visited = vec![false; graph.vertices()];
         Self { network, arcs, graph, reduced, noise, flow, path: Vec::new(), visited, steps_left, cut_short: false }
     }
@@ -97,7 +92,10 @@ impl<'a> Exchange<'a> {
             let local = self.graph.steps(vertex)[position];
             let (step, next) = (Step::new(self.arcs[local.arc()], local.is_forward()), self.graph.to(local));
             let loss = loss + step.sign() as f64 * self.reduced[step.arc()];
-            if loss > self.noise || self.network.graph.room(self.flow, step) == 0 || self.path.last() == Some(&step.reversed()) {
+            if loss > self.noise
+                || self.network.graph.room(self.flow, step) == 0
+                || self.path.last() == Some(&step.reversed())
+            {
                 continue;
             }
             self.path.push(step);

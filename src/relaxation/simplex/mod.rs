@@ -4,16 +4,18 @@
 //! The basis is a spanning tree, the level, and one cycle for each *tight* scenario (value = level) but the first.
 //! The duals of the tight rows are the scenario weights.
 
+mod entering;
+mod exchange;
+
 use super::inverse::Inverse;
 use super::point::{PERTURBATION, Point};
-use super::pricing::{Edge, Pricing};
+use super::pricing::Pricing;
 use crate::network::vector::{Block, add_scaled, at, at_mut, dot, entries, fill, reset, whole_blocks, zeros};
 use crate::network::{Monitor, Network, Objective, Step};
+use entering::{Devex, Entering};
 
 /// A rate below this share of the terms that it sums is rounding noise.
 const NOISE: f64 = 1e-9;
-/// A weight this near to 0 or to its cap is taken to be there.
-const WEIGHT_NOISE: f64 = 1e-11;
 
 /// Where a scenario's value lies relative to the level.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,12 +32,6 @@ struct Column {
     /// What one unit adds to each scenario's value − level.
     values: Vec<Block>,
     size: f64,
-}
-
-enum Entering {
-    Arc(Step),
-    /// A position among the tight scenarios, and the side to which it goes.
-    Scenario(usize, Side),
 }
 
 enum Leaving {
@@ -63,17 +59,11 @@ pub struct Simplex<'a> {
     /// What the weights make of a unit of each scenario's cost.
     multipliers: Vec<Block>,
     buffer: Vec<Block>,
-    kappa: f64,
-    /// How far a cycle typically moves a value: the unit in which a scenario's move is measured.
-    stride: f64,
-    edges: Vec<Edge>,
-    /// The last entering move's gain and squared length.
-    entered: (f64, f64),
+    devex: Devex,
     /// Arcs between their bounds that are not yet in the basis.
     loose: Vec<usize>,
     since_inversion: usize,
     pub pivots: usize,
-    pub work: u64,
 }
 
 impl<'a> Simplex<'a> {
@@ -112,19 +102,17 @@ impl<'a> Simplex<'a> {
             scales,
             point,
             columns: vec![Column { steps: Vec::new(), values: level, size: 1.0 }],
-            inverse: Inverse::of(1, |_, _| -1.0).expect("-1 has an inverse"),
+            inverse: Inverse::of(1, |_, _| -1.0, &Monitor::default()).expect("-1 has an inverse"),
             tight: vec![boundary],
             sides: sides.collect(),
             excess,
             weights: zeros(count),
             multipliers: zeros(count),
             buffer: Vec::new(),
- edges: vec![Edge::NEW; count], entered: (1.0, 0.0), stride: 0.0,
-            kappa: super::knob("KAPPA", 1.0),
+            devex: Devex::new(count),
             loose,
             since_inversion: 0,
             pivots: 0,
-            work: 0,
         }
     }
 
@@ -163,36 +151,6 @@ impl<'a> Simplex<'a> {
         for ((multiplier, weight), scale) in self.multipliers.iter_mut().zip(&self.weights).zip(&self.scales) {
             *multiplier = weight.zip(*scale, |weight, scale| weight * scale);
             whole_blocks();
-        }
-    }
-
-    #[inline(always)]
-    fn choose_entering(&mut self) -> Option<Entering> {
-        if let Some(arc) = self.loose.pop() {
-            self.pricing.cycle_costs(self.network, &self.scenarios, arc, &mut self.buffer);
-            self.entered.0 = f64::INFINITY;
-            return Some(Entering::Arc(Step::new(arc, dot(&self.multipliers, &self.buffer) < 0.0)));
-        }
-        let mut pivot = self.entered.1 / (self.entered.0 * self.entered.0);
-        let (mut steepest, mut scenario) = (0.0, None);
-        for (i, &s) in self.tight.iter().enumerate() {
-            let weight = at(&self.weights, s);
-            let (violation, side) =
-                if 2.0 * weight < self.caps[s] { (-weight, Side::Below) } else { (weight - self.caps[s], Side::Above) };
-            let steepness = self.edges[s].update(violation * self.stride, pivot, self.pricing.decay);
-            if steepness > steepest && violation > WEIGHT_NOISE {
-                (steepest, scenario) = (steepness, Some(Entering::Scenario(i, side)));
-                self.entered.0 = violation;
-            }
-        }
-        loop {
-            if let Some((step, gain)) = self.pricing.take_steepest(&self.multipliers, std::mem::take(&mut pivot), steepest) {
-                self.entered.0 = gain;
-                return Some(Entering::Arc(step));
-            }
-            if scenario.is_some() || !self.pricing.widen(self.network, &self.scenarios, &self.multipliers) {
-                return scenario;
-            }
         }
     }
 
@@ -248,15 +206,10 @@ impl<'a> Simplex<'a> {
             self.point.aim(&basic.steps, -sign * share);
             terms += share.abs() * basic.size;
             fastest = if basic.steps.is_empty() { fastest } else { share.abs().max(fastest) };
-            self.work += (3 * basic.steps.len() + 6 * rates.len()) as u64;
         }
 
-        let cycles: f64 = combination.iter().zip(&self.columns).filter(|(_, c)| !c.steps.is_empty()).map(|(share, _)| share * share).sum();
-        if let Entering::Arc(_) = entering {
-            let size = self.kappa * column.size;
-            self.stride = if self.stride <= 1e-9 { size } else { self.stride + 0.01 * (size - self.stride) };
-        }
-        self.entered.1 = f64::from(u8::from(matches!(entering, Entering::Arc(_)))) + cycles + dot(rates, rates) / (self.stride * self.stride).max(1e-300);
+        self.devex.measure(column, self.columns.iter().zip(combination), dot(rates, rates));
+
         let (mut leaving, mut length) = match self.point.bottleneck(NOISE * fastest) {
             Some((step, length)) => (Some(Leaving::Arc(step)), length),
             None => (None, f64::MAX),
@@ -273,117 +226,19 @@ impl<'a> Simplex<'a> {
         add_scaled(&mut self.excess, length, rates);
         leaving
     }
-
-    /// Swaps `arc`, which lies outside the tree, with the tree arc `leaving` on its cycle.
-    #[inline(always)]
-    fn swap_into_tree(&mut self, arc: usize, leaving: usize) {
-        let (graph, tree) = (&self.network.graph, &self.point.tree);
-        let top = match leaving.checked_sub(graph.arcs()) {
-            Some(vertex) => vertex,
-            None if tree.arc(graph.tail(leaving)) == leaving => graph.tail(leaving),
-            None => graph.head(leaving),
-        };
-        let mut above_tail = graph.tail(arc);
-        while tree.size(above_tail) < tree.size(top) {
-            above_tail = tree.parent(above_tail);
-        }
-        let step = Step::new(arc, above_tail == top);
-        self.pricing.cycle_costs(self.network, &self.scenarios, arc, &mut self.buffer);
-        self.pricing.shift(tree, top, -step.sign() as f64, &self.buffer);
-        self.point.tree.exchange(arc, graph.from(step), graph.to(step), step.is_forward(), top);
-    }
-
-    /// Makes `arc` the own arc of a basic column, if some basic cycle has it, and returns that column.
-    #[inline(always)]
-    fn isolate(&mut self, arc: usize) -> Option<usize> {
-        let mut sharing = Vec::new();
-        for (j, column) in self.columns.iter().enumerate() {
-            let sign: i32 = column.steps.iter().map(|s| if s.arc() == arc { s.sign() as i32 } else { 0 }).sum();
-            if sign != 0 {
-                sharing.push((j, f64::from(sign)));
-            }
-        }
-        let &(chosen, chosen_sign) = sharing.iter().min_by_key(|(j, _)| self.columns[*j].steps.len())?;
-        let own = self.columns[chosen].steps[0].arc();
-        if own != arc {
-            self.swap_into_tree(own, arc);
-            for &(j, sign) in sharing.iter().filter(|(j, _)| *j != chosen) {
-                self.inverse.subtract(j, sign * chosen_sign, chosen);
-                let mut column = std::mem::take(&mut self.columns[j]);
-                self.trace(column.steps[0].arc(), &mut column);
-                self.columns[j] = column;
-            }
-        }
-        Some(chosen)
-    }
-
-    #[inline(always)]
-    fn pivot(&mut self, entering: &Entering, column: &mut Column, combination: &mut Vec<f64>) -> Option<()> {
-        let sign = self.load(entering, column);
-        self.express(column, combination);
-        let leaving = self.advance(entering, column, sign, combination)?;
-        if let Entering::Arc(step) = entering {
-            self.point.release(step.arc());
-        }
-        let replaced = match leaving {
-            Leaving::Scenario(s) => {
-                self.inverse.grow(self.columns.iter().map(|basic| at(&basic.values, s)));
-                self.columns.push(Column::default());
-                self.tight.push(s);
-                self.edges[s] = Edge::NEW;
-                self.sides[s] = Side::Tight;
-                self.columns.len() - 1
-            }
-            Leaving::Arc(step) => {
-                self.point.block(&self.network.graph, step);
-                if self.point.directions[step.arc()] != 0 {
-                    self.pricing.offer(self.network, &self.scenarios, step.reversed());
-                }
-                let Some(j) = self.isolate(step.arc()) else {
-                    // An ordinary network pivot: the working basis stays as it is.
-                    if column.steps[0].arc() != step.arc() {
-                        self.swap_into_tree(column.steps[0].arc(), step.arc());
-                    }
-                    return Some(());
-                };
-                self.load(entering, column);
-                j
-            }
-        };
-        self.express(column, combination);
-        if !combination[replaced].is_normal() {
-            return None;
-        }
-        self.inverse.replace(replaced, combination);
-        std::mem::swap(&mut self.columns[replaced], column);
-        if let Entering::Scenario(i, side) = *entering {
-            self.inverse.shrink(i, replaced);
-            self.columns.swap_remove(replaced);
-            self.sides[self.tight.swap_remove(i)] = side;
-        }
-        self.since_inversion += 1;
-        if self.since_inversion > 100 + 8 * self.tight.len() {
-            self.inverse = Inverse::of(self.tight.len(), |i, j| at(&self.columns[j].values, self.tight[i]))?;
-            self.since_inversion = 0;
-        }
-        self.update_weights();
-        Some(())
-    }
 }
 
 vectorized! {
     fn optimize(simplex: &mut Simplex, pivots: usize, monitor: &Monitor) -> bool {
         let (mut column, mut combination) = (Column::default(), Vec::new());
         simplex.update_weights();
-        for count in 0..pivots {
-            if count % 16 == 15 && (monitor.stopped() || simplex.is_crowded()) {
+        for _ in 0..pivots {
+            if monitor.stopped() || simplex.is_crowded() {
                 break;
             }
-            simplex.stride = simplex.stride.max(1e-9);
             let Some(entering) = simplex.choose_entering() else { return true };
             simplex.pivots += 1;
-            simplex.work += 1500 + (simplex.tight.len() * simplex.tight.len()) as u64;
-            if simplex.pivot(&entering, &mut column, &mut combination).is_none() {
+            if simplex.pivot(&entering, &mut column, &mut combination, monitor).is_none() {
                 break;
             }
         }
