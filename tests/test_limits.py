@@ -46,6 +46,7 @@ WORDS = {
     "huge.csv": "found 17,179,869,184, and the limit is 8,589,934,592",
     "hollow.csv": "found 500,025,000, and the limit is",
     "corner.xlsx": "found 17,179,869,184, and the limit is 1,000,000,000",
+    "lower-case.xlsx": "found 17,179,869,184, and the limit is 1,000,000,000",
     "long.csv": "has no row for scenario",
     "rows.parquet": "found 200,000,000, and the limit is 100,000,000",
 }
@@ -72,6 +73,9 @@ def refusals(tmp_path_factory):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(folder / "corner.xlsx")
+    with zipfile.ZipFile(folder / "corner.xlsx") as old, zipfile.ZipFile(folder / "lower-case.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"XFD", b"xfd"))
     pl.concat([pl.LazyFrame({"tail": np.zeros(10**7, dtype=bool)})] * 20).sink_parquet(folder / "rows.parquet")
     run = subprocess.run([sys.executable, "-c", CAPPED, folder], capture_output=True, text=True, timeout=300)
     (folder / "huge.csv").unlink()

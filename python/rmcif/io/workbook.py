@@ -17,7 +17,7 @@ from rmcif.instance import limits
 from rmcif.io.headers import LABEL_ROLES, SEARCHED_ROWS, Layout, find_name
 from rmcif.io.table import Table, clean, markless, short_times
 
-_FILLED_CELL: Final = re.compile(rb'<(?:\w{1,9}:)?c [^<>]{0,200}?\br="([A-Z]+)([0-9]+)"[^<>]{0,200}(?<!/)>')
+_FILLED_CELL: Final = re.compile(rb'<(?:\w{1,9}:)?c [^<>]{0,200}?\br="([A-Za-z]+)([0-9]+)"[^<>]{0,200}(?<!/)>')
 # fastexcel gives an error, or a formula that was never worked out, as empty; an empty capacity is unlimited.
 _BROKEN_CELL: Final = re.compile(
     rb'<c r="([A-Z]+)([0-9]+)"(?:[^<>]{0,200} t="e"[^<>]*>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?<v>([^<]*)'
@@ -118,7 +118,7 @@ def _rows_of_xml(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8]))) - 1
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8].upper()))) - 1
 
 
 def _first_column(archive: zipfile.ZipFile, member: str) -> int:
