@@ -138,5 +138,6 @@ def _survey(archive: zipfile.ZipFile, member: str) -> dict[tuple[int, int], str]
         if b"<f" in xml or b't="e"' in xml:
             for column, row, error, formula in _BROKEN_CELL.findall(xml):
                 broken[int(row) - 1, _column_number(column)] = (error or b"=" + formula).decode()
+    limits.check(width, 16_384, "columns in a worksheet")
     limits.check_table(rows=height, columns=width, filled=filled)
     return broken
