@@ -1,5 +1,6 @@
 """The baselines, and the model that `export` writes."""
 
+import contextlib
 import gzip
 import queue
 import subprocess
@@ -96,8 +97,9 @@ def test_false_claims_are_not_passed_on(monkeypatch, three_roads):
 def test_a_crash_keeps_the_best_flow():
     def kill_highs(update):
         for child in psutil.Process().children():
-            if "rmcif.highs" in " ".join(child.cmdline()):
-                child.kill()
+            with contextlib.suppress(psutil.NoSuchProcess):  # killed at an earlier update
+                if "rmcif.highs" in " ".join(child.cmdline()):
+                    child.kill()
 
     instance = rmcif.generate.layered([16, 16], 30)
     with pytest.warns(UserWarning, match="HiGHS crashed"):

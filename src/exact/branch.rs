@@ -5,11 +5,13 @@ use std::sync::Arc;
 use super::engine::{Dive, Node};
 use super::frame::{Branch, Frame};
 use super::model::Model;
-use super::tableau::{Scratch, Tableau, Verdict};
+use super::tableau::{Scratch, Tableau, Variable, Verdict};
 use crate::network::{Monitor, Score};
 
 /// A value this near to a whole number is not worth a branch.
 const WHOLE: f64 = 1e-6;
+/// The rounding error of a node's bound grows with the coordinates' ranges. One this wide is halved, in a new frame.
+const WIDE: f64 = 16.0;
 /// The most memory in a dive's stack of tableaux, in blocks: 32 MB.
 const STACK: usize = 1 << 19;
 
@@ -18,6 +20,13 @@ pub struct Subtree<'a> {
     branches: Vec<Branch>,
     /// Whether its sibling was so large that a frame of its own will pay.
     is_large: bool,
+}
+
+/// Two branches, the more promising first.
+enum Children {
+    Near([Branch; 2]),
+    /// Each needs a frame of its own.
+    Afresh([Branch; 2]),
 }
 
 /// A node on the stack whose second child is still to come.
@@ -40,7 +49,9 @@ impl<'a> Node<'a> for Subtree<'a> {
         let mut dive = Dive::new(cutoff);
         if !self.is_large {
             descend(&mut dive, &self.frame, self.branches, work, monitor);
-        } else if let Some(frame) = self.frame.below(&self.branches, self.frame.model.value(cutoff), &mut dive.work) {
+        } else if let Some(frame) =
+            self.frame.below(&self.branches, self.frame.model.value(cutoff), &mut dive.work, monitor)
+        {
             let left = work.saturating_sub(dive.work).max(work / 2);
             descend(&mut dive, &Arc::new(frame), Vec::new(), left, monitor);
         }
@@ -49,9 +60,9 @@ impl<'a> Node<'a> for Subtree<'a> {
 }
 
 impl Dive<'_> {
-    /// Solves the node, and returns its children, the more promising first, unless it is done with.
+    /// Solves the node, and returns its children unless it is done with.
     #[inline(always)]
-    fn expand(&mut self, model: &Model, tableau: &mut Tableau, scratch: &mut Scratch) -> Option<[Branch; 2]> {
+    fn expand(&mut self, model: &Model, tableau: &mut Tableau, scratch: &mut Scratch) -> Option<Children> {
         let cutoff = model.value(self.cutoff);
         match tableau.solve(model, cutoff, scratch) {
             Verdict::Cut => return None,
@@ -62,12 +73,12 @@ impl Dive<'_> {
         if id.is_none() {
             id = stiffest(tableau, model.coordinates(), scratch);
         }
-        id.map(|id| split(tableau, id)).or_else(|| self.finish(model, tableau, scratch))
+        id.map(|id| Children::Near(split(tableau.variable(id)))).or_else(|| self.finish(model, tableau, scratch))
     }
 
     /// Counts the flow nearest to the node's point in integers. If that does not close the node, splits it blindly:
     /// in the end every coordinate is fixed, and the count alone decides.
-    fn finish(&mut self, model: &Model, tableau: &Tableau, scratch: &mut Scratch) -> Option<[Branch; 2]> {
+    fn finish(&mut self, model: &Model, tableau: &Tableau, scratch: &mut Scratch) -> Option<Children> {
         let coordinates = || model.coordinates().map(|id| *tableau.variable(id));
         let found = model.solution(coordinates().map(|v| v.value.max(v.lower).min(v.upper)));
         scratch.work += (model.part().graph.arcs() * (10 + model.scenarios())) as u64;
@@ -76,8 +87,13 @@ impl Dive<'_> {
         {
             return None;
         }
-        let widest = coordinates().max_by(|a, b| (a.upper - a.lower).total_cmp(&(b.upper - b.lower)));
-        widest.filter(|variable| variable.lower < variable.upper).map(|variable| split(tableau, variable.id))
+        let sway = |v: Variable| (v, (v.upper - v.lower) * (model.leverage(v.id) + f64::EPSILON));
+        let (widest, _) = coordinates().filter(|v| v.lower < v.upper).map(sway).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        Some(if widest.upper - widest.lower < WIDE {
+            Children::Near(split(&widest))
+        } else {
+            Children::Afresh(split(&Variable { value: widest.lower.midpoint(widest.upper), ..widest }))
+        })
     }
 }
 
@@ -101,8 +117,8 @@ fn stiffest(tableau: &Tableau, ids: impl Iterator<Item = usize>, scratch: &mut S
 
 /// Two branches that share out the variable's whole values, and are each narrower than it.
 #[inline(always)]
-fn split(tableau: &Tableau, id: usize) -> [Branch; 2] {
-    let variable = tableau.variable(id);
+fn split(variable: &Variable) -> [Branch; 2] {
+    let id = variable.id;
     let below = variable.value.floor().max(variable.lower).min(variable.upper - 1.0);
     let down = Branch { id, lower: f64::NEG_INFINITY, upper: below };
     let up = Branch { id, lower: below + 1.0, upper: f64::INFINITY };
@@ -111,14 +127,18 @@ fn split(tableau: &Tableau, id: usize) -> [Branch; 2] {
 
 vectorized! {
     fn descend<'a>(dive: &mut Dive<'a>, frame: &Arc<Frame<'a>>, mut path: Vec<Branch>, work: u64, monitor: &Monitor) {
-        let mut scratch = Scratch::new(&frame.model);
+        let node = |branches, is_large| Box::new(Subtree { frame: frame.clone(), branches, is_large }) as Box<dyn Node>;
+        let mut scratch = Scratch::new(&frame.model, monitor);
         let (mut tableau, mut spare, mut next_look) = (Tableau::default(), Vec::new(), 0);
         let mut stack: Vec<Pending> = Vec::new();
         tableau.copy_from(&frame.root);
         let mut alive = path.iter().all(|branch| tableau.restrict(branch.id, branch.lower, branch.upper));
         loop {
             let children = if alive { dive.expand(&frame.model, &mut tableau, &mut scratch) } else { None };
-            let branch = if let Some([first, second]) = children {
+            if let Some(Children::Afresh(halves)) = children {
+                dive.open.extend(halves.map(|half| node([&path[..], &[half]].concat(), true)));
+            }
+            let branch = if let Some(Children::Near([first, second])) = children {
                 let mut copy: Tableau = spare.pop().unwrap_or_default();
                 copy.copy_from(&tableau);
                 scratch.work += 1000 + 8 * copy.size() as u64;
@@ -137,7 +157,6 @@ vectorized! {
                 spent |= monitor.stopped();
             }
             if spent {
-                let node = |branches, is_large| Box::new(Subtree { frame: frame.clone(), branches, is_large });
                 for Pending { depth, branch, since, .. } in stack {
                     dive.open.push(node([&path[..depth], &[branch]].concat(), 2 * (scratch.work - since) > frame.work));
                 }

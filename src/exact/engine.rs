@@ -58,9 +58,9 @@ pub struct Engine<'a> {
 
 impl<'a> Engine<'a> {
     /// `None` if the part's flows are too large for floats.
-    pub fn on_cycles(part: Part, objective: &'a Objective, cutoff: Score) -> Option<Self> {
+    pub fn on_cycles(part: Part, objective: &'a Objective, cutoff: Score, monitor: &Monitor) -> Option<Self> {
         let mut work = (part.graph.arcs() * (300 + 10 * objective.scenarios())) as u64;
-        let top = Frame::new(Model::new(part, objective, cutoff)?, 0.0, &mut work).map(Arc::new);
+        let top = Frame::new(Model::new(part, objective, cutoff)?, 0.0, &mut work, monitor).map(Arc::new);
         let open = top.iter().map(|top| Box::new(Subtree::root(top.clone())) as _).collect();
         Some(Self { top, open, shortest: work.max(100_000), cutoff, work })
     }

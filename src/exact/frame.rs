@@ -6,6 +6,7 @@
 use super::lattice::reduced_basis;
 use super::model::Model;
 use super::tableau::{Scratch, Tableau, Verdict};
+use crate::network::Monitor;
 
 /// The scenarios that have a row from the start.
 const FIRST_ROWS: usize = 32;
@@ -27,21 +28,21 @@ pub struct Branch {
 
 impl<'a> Frame<'a> {
     /// `None` if the model has no flow of value `cutoff` or less. Adds to `work` either way.
-    pub fn new(mut model: Model<'a>, cutoff: f64, work: &mut u64) -> Option<Self> {
+    pub fn new(mut model: Model<'a>, cutoff: f64, work: &mut u64, monitor: &Monitor) -> Option<Self> {
         if model.bounds.iter().any(|(lower, upper)| lower > upper) {
             return None;
         }
         let before = *work;
-        let (mut root, mut scratch) = (Tableau::new(&model), Scratch::new(&model));
+        let (mut root, mut scratch) = (Tableau::new(&model), Scratch::new(&model, monitor));
         let verdict = solve(&mut root, &model, cutoff, &mut scratch);
         *work += scratch.work + (10 * model.bounds.len() * model.dimension()) as u64;
         if verdict == Verdict::Solved {
             let fixed = model.coordinates().filter(|&id| root.variable(id).lower == root.variable(id).upper).count();
             if fixed > 8 + model.dimension() / 4 {
-                return Self::new(narrow(&model, &root), cutoff, work);
+                return Self::new(narrow(&model, &root), cutoff, work, monitor);
             }
             add_nearest_scenarios(&mut root, &model, &mut scratch);
-            if let Some(basis) = reduced_basis(&model, &root, cutoff, work) {
+            if let Some(basis) = reduced_basis(&model, &root, cutoff, work, monitor) {
                 let known = model.bounds.len();
                 basis.rows().for_each(|form| model.add_thin(form));
                 (known..model.bounds.len()).for_each(|id| root.add(&model, id));
@@ -51,13 +52,13 @@ impl<'a> Frame<'a> {
     }
 
     /// The frame whose root is the node that `branches` lead to, unless that is cut off.
-    pub fn below(&self, branches: &[Branch], cutoff: f64, work: &mut u64) -> Option<Self> {
-        let (mut node, mut scratch) = (Tableau::default(), Scratch::new(&self.model));
+    pub fn below(&self, branches: &[Branch], cutoff: f64, work: &mut u64, monitor: &Monitor) -> Option<Self> {
+        let (mut node, mut scratch) = (Tableau::default(), Scratch::new(&self.model, monitor));
         node.copy_from(&self.root);
         let alive = branches.iter().all(|branch| node.restrict(branch.id, branch.lower, branch.upper))
             && solve(&mut node, &self.model, cutoff, &mut scratch) != Verdict::Cut;
         *work += scratch.work;
-        alive.then(|| Self::new(narrow(&self.model, &node), cutoff, work))?
+        alive.then(|| Self::new(narrow(&self.model, &node), cutoff, work, monitor))?
     }
 }
 

@@ -5,6 +5,7 @@
 
 use super::model::Model;
 use super::tableau::Tableau;
+use crate::network::Monitor;
 use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, zeros};
 
 /// A constraint `below < form·step < above`.
@@ -15,7 +16,7 @@ struct Slab<'a> {
 }
 
 /// The forms of a reduced basis, for the flows of value `cutoff` or less around the optimum `root`.
-pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64, work: &mut u64) -> Option<Matrix> {
+pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64, work: &mut u64, monitor: &Monitor) -> Option<Matrix> {
     let gap = (cutoff - root.value).max(0.0) + 1e-4;
     let mut point = zeros(model.dimension());
     let excess = root.excesses(model, &mut point);
@@ -42,24 +43,24 @@ pub fn reduced_basis(model: &Model, root: &Tableau, cutoff: f64, work: &mut u64)
         let (below, above) = ((v.lower - v.value).min(0.0) - margin, (v.upper - v.value).max(0.0) + margin);
         slabs.push(Slab { form: model.forms.row(id), below, above });
     }
-    find_basis(&mut slabs, model.dimension(), work)
+    find_basis(&mut slabs, model.dimension(), work, monitor)
 }
 
 vectorized! {
-    fn find_basis(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Matrix> {
-        let hessian = centre(slabs, dimension, work)?;
+    fn find_basis(slabs: &mut [Slab], dimension: usize, work: &mut u64, monitor: &Monitor) -> Option<Matrix> {
+        let hessian = centre(slabs, dimension, work, monitor)?;
         let mut gram = Matrix::new(dimension, dimension);
         for (j, row) in gram.rows_mut().enumerate() {
             *at_mut(row, j) = 1.0;
             hessian.solve(row);
         }
-        Some(Factors::of(&gram, dimension)?.reduce(work))
+        Some(Factors::of(&gram, dimension)?.reduce(work, monitor))
     }
 }
 
 /// The barrier's Hessian near the analytic centre, by damped Newton steps.
 #[inline(always)]
-fn centre(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Factors> {
+fn centre(slabs: &mut [Slab], dimension: usize, work: &mut u64, monitor: &Monitor) -> Option<Factors> {
     let mut rounds = 0;
     loop {
         let (mut hessian, mut gradient) = (Matrix::new(dimension, dimension), zeros(dimension));
@@ -75,7 +76,7 @@ fn centre(slabs: &mut [Slab], dimension: usize, work: &mut u64) -> Option<Factor
         factors.solve(&mut step);
         *work += (dimension * (slabs.len() * 6 + dimension * (6 + dimension / 8))) as u64;
         rounds += 1;
-        if dot(&step, &gradient) < 0.2 || rounds == 20 {
+        if dot(&step, &gradient) < 0.2 || rounds == 20 || monitor.stopped() {
             return Some(factors);
         }
         let moves: Vec<f64> = slabs.iter().map(|slab| -dot(slab.form, &step)).collect();
@@ -125,13 +126,13 @@ impl Factors {
 
     /// LLL, with insertions deeper than the next place.
     #[inline(always)]
-    fn reduce(mut self, work: &mut u64) -> Matrix {
+    fn reduce(mut self, work: &mut u64, monitor: &Monitor) -> Matrix {
         let dimension = self.diagonal.len();
         let mut basis = Matrix::new(dimension, dimension);
         (0..dimension).for_each(|j| *at_mut(basis.row_mut(j), j) = 1.0);
         for depth in [1, 8] {
             let (mut k, mut swaps) = (1, 0);
-            while k < dimension && swaps < 150 * dimension {
+            while k < dimension && swaps < 150 * dimension && (k % 64 > 0 || !monitor.stopped()) {
                 self.shorten(&mut basis, k, k.saturating_sub(depth));
                 let (mut length, mut place) = (self.diagonal[k], k);
                 for i in (k.saturating_sub(depth)..k).rev() {

@@ -38,6 +38,8 @@ pub struct Model<'a> {
     pub reach: Vec<Block>,
     /// At least the largest sum of the sizes of each form's terms.
     pub sizes: Vec<f64>,
+    /// The part of each scenario's size that went into its constant.
+    settled: Vec<f64>,
     /// The largest of the scenarios' `sizes`.
     pub largest_value: f64,
     /// How many roundings a scenario's form has been through, at most.
@@ -99,6 +101,7 @@ impl<'a> Model<'a> {
             fixed: vec![0.0; cycles.len()],
             space: Arc::new(Space { part, cycles, origin, unit }),
             largest_value: sizes[..scenarios].iter().copied().fold(0.0, f64::max),
+            settled: constants.iter().map(|constant| constant.abs()).collect(),
             roundings: 4,
             thin: Vec::new(),
             forms,
@@ -129,13 +132,16 @@ impl<'a> Model<'a> {
             constants: (0..scenarios).map(|s| self.constants[s] + dot(self.forms.row(s), &offset)).collect(),
             bounds: self.bounds[..scenarios].to_vec(),
             reach: reach(&kept_bounds),
-            sizes: self.sizes[..scenarios].to_vec(),
+            sizes: Vec::new(),
+            settled: (0..scenarios).map(|s| self.settled[s] + size(self.forms.row(s), &offset)).collect(),
             roundings: self.roundings + self.dimension() + 2,
             thin: Vec::new(),
             ..*self
         };
         let restrict = |id: usize, to: &mut [Block]| fill(to, kept.iter().map(|&j| at(self.forms.row(id), j)));
         (0..scenarios).for_each(|s| restrict(s, model.forms.push()));
+        model.sizes = (0..scenarios).map(|s| model.settled[s] + size(model.forms.row(s), &model.reach)).collect();
+        model.largest_value = model.sizes.iter().copied().fold(0.0, f64::max);
         let mut form = vec![Block::default(); model.forms.width()];
         for id in kept.iter().map(|j| scenarios + j).chain(self.coordinates().end..self.bounds.len()) {
             restrict(id, &mut form);
@@ -167,6 +173,11 @@ impl<'a> Model<'a> {
     #[inline(always)]
     pub fn coordinates(&self) -> Range<usize> {
         self.scenarios()..self.scenarios() + self.dimension()
+    }
+
+    /// The most that a unit of the coordinate `id` changes any scenario's value.
+    pub fn leverage(&self, id: usize) -> f64 {
+        (0..self.scenarios()).map(|s| at(self.forms.row(s), id - self.scenarios()).abs()).fold(0.0, f64::max)
     }
 
     /// Adds a direction to branch on. Any whole form is whole on every flow, so a poor one costs time and nothing else.
@@ -214,5 +225,5 @@ fn reach(bounds: &[(f64, f64)]) -> Vec<Block> {
 }
 
 fn size(form: &[Block], reach: &[Block]) -> f64 {
-    entries(form).zip(entries(reach)).map(|(entry, reach)| entry.abs() * reach).sum()
+    entries(form).zip(entries(reach)).map(|(entry, reach)| (entry * reach).abs()).sum()
 }

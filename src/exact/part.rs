@@ -131,7 +131,8 @@ fn on_cycles(graph: &Graph, flow: &[i64]) -> Vec<bool> {
     let mut live: Vec<bool> = (0..graph.arcs()).map(|a| component[graph.tail(a)] == component[graph.head(a)]).collect();
     let mut degrees: Vec<usize> =
         (0..graph.vertices()).map(|v| graph.steps(v).iter().filter(|step| live[step.arc()]).count()).collect();
-    for mut vertex in 0..graph.vertices() {
+    for start in 0..graph.vertices() {
+        let mut vertex = start;
         while degrees[vertex] == 1
             && let Some(&step) = graph.steps(vertex).iter().find(|step| live[step.arc()])
         {

@@ -135,8 +135,12 @@ impl<'a> Proof<'a> {
                 let (graph, slack) = (&network.graph, certificate.slack(target));
                 let free = |arc: usize| Free { arc, range: certificate.range(arc, graph.capacities[arc], slack) };
                 let free = (0..graph.arcs()).filter(|&arc| detours[arc] <= slack).map(free);
+                if free.clone().count() > 2 * graph.vertices() + 20 * MOST_CYCLES {
+                    return None;
+                }
                 let part = Part::new(graph, &network.costs, rounded, free);
-                (dimension(&part.graph) <= MOST_CYCLES).then(|| Engine::on_cycles(part, self.objective, target))?
+                (dimension(&part.graph) <= MOST_CYCLES)
+                    .then(|| Engine::on_cycles(part, self.objective, target, progress.monitor))?
             }
             Branching::Routes(routes) => {
                 let routes = routes.get_or_insert_with(|| {

@@ -96,16 +96,17 @@ impl<'a> Routes<'a> {
     }
 }
 
-/// The routes that start with these arcs and go on by one of the exits from `first_exit` onwards.
+/// The routes that start with the first `length` of these arcs and go on by one of the exits from `first_exit` onwards.
 pub struct Prefix<'a> {
     routes: Arc<Routes<'a>>,
-    arcs: Vec<usize>,
+    arcs: Arc<Vec<usize>>,
+    length: usize,
     first_exit: usize,
 }
 
 impl<'a> Prefix<'a> {
     pub fn empty(routes: Arc<Routes<'a>>) -> Self {
-        Self { routes, arcs: Vec::new(), first_exit: 0 }
+        Self { routes, arcs: Arc::default(), length: 0, first_exit: 0 }
     }
 }
 
@@ -117,8 +118,8 @@ impl<'a> Node<'a> for Prefix<'a> {
 
 vectorized! {
     fn extend<'a>(prefix: Prefix<'a>, cutoff: Score, work: u64) -> Dive<'a> {
-        let Prefix { routes, arcs: mut route, first_exit } = prefix;
-        let (graph, fixed) = (&routes.network.graph, route.len());
+        let Prefix { routes, arcs, length: fixed, first_exit } = prefix;
+        let (graph, mut route) = (&routes.network.graph, arcs[..fixed].to_vec());
         let (mut dive, mut limits) = (Dive::new(cutoff), routes.limits(cutoff));
         let mut visited = vec![false; graph.vertices()];
         // For each arc after the prefix and one more: the cost so far, and the next exit to try.
@@ -159,8 +160,12 @@ vectorized! {
                 }
             }
         }
-        for (depth, first_exit) in next.into_iter().enumerate() {
-            dive.open.push(Box::new(Prefix { routes: routes.clone(), arcs: route[..fixed + depth].to_vec(), first_exit }));
+        let arcs = Arc::new(route);
+        for (length, first_exit) in (fixed..).zip(next) {
+            let vertex = arcs[..length].last().map_or(routes.network.source, |&arc| graph.head(arc));
+            if first_exit < routes.exits[vertex].len() {
+                dive.open.push(Box::new(Prefix { routes: routes.clone(), arcs: arcs.clone(), length, first_exit }));
+            }
         }
         dive
     }

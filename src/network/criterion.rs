@@ -202,7 +202,11 @@ fn caps(scenarios: usize, probabilities: Option<&[f64]>, alpha: f64) -> Result<V
     if weights.len() != scenarios || !total.is_normal() || weights.iter().any(|&p| p < 0.0) {
         return Err(Error::Input(format!("probabilities must be {scenarios} non-negative numbers, not all zero")));
     }
-    // A hair above the true caps, so that rounding cannot leave their sum short of 1.
-    let hair = 1.0 + 4.0 * f64::EPSILON * (scenarios as f64).sqrt();
-    Ok(weights.iter().map(|p| (p / total / (1.0 - alpha) * hair).min(1.0)).collect())
+    let mut caps: Vec<f64> = weights.iter().map(|p| (p / total / (1.0 - alpha)).min(1.0)).collect();
+    // Rounding may leave their sum just short of 1. The largest makes up for it.
+    let missing = Score::ONE - caps.iter().map(|&cap| Score::from_f64(cap).0).sum::<i128>();
+    if let Some(largest) = caps.iter_mut().max_by(|a, b| a.total_cmp(b)).filter(|_| missing > 0) {
+        *largest = (*largest + Score(missing).to_f64()).next_up();
+    }
+    Ok(caps)
 }

@@ -51,8 +51,11 @@ pub(super) fn useful_circulation(graph: &Graph, costs: &Costs, extremes: &[(i64,
     if !gainful().any(unlimited) {
         return Ok(total(&mut gainful()));
     }
-    for scenario in 0..costs.scenarios() {
-        let open = |step: Step| step.is_forward() && unlimited(step.arc()) && cyclic(step.arc());
+    let open = |step: Step| step.is_forward() && unlimited(step.arc()) && cyclic(step.arc());
+    // One search under each arc's least cost usually clears every scenario.
+    let least = |step: Step| open(step).then(|| extremes[step.arc()].0);
+    let suspects = if negative_cycle(graph, least, 0, &Monitor::default()).is_some() { costs.scenarios() } else { 0 };
+    for scenario in 0..suspects {
         let length = |step: Step| open(step).then(|| costs.arc(step.arc())[scenario]);
         if let Some(cycle) = negative_cycle(graph, length, 0, &Monitor::default()) {
             return Err(Error::Unbounded { scenario, cycle: cycle.iter().map(|step| step.arc()).collect() });

@@ -100,7 +100,9 @@ impl Recombination<'_> {
     fn solve_around(&self, base: &Solution, other: &Solution, rng: &mut Rng) -> Solution {
         let part = self.kernel.neighbourhood(base, other, self.cycles as usize, rng);
         self.work.fetch_add(100 * self.kernel.part.graph.arcs() as u64 + 10_000, Relaxed);
-        let Some(mut engine) = Engine::on_cycles(part, self.objective, self.objective.just_below(base.score)) else {
+        let Some(mut engine) =
+            Engine::on_cycles(part, self.objective, self.objective.just_below(base.score), self.monitor)
+        else {
             return base.clone();
         };
         let found = engine.dive(base, self.budget, self.monitor);

@@ -35,7 +35,8 @@ pub fn run(
     let early = Goal { gap: gap.unwrap_or(0.0), ..goal };
     let relaxation = relax(network, objective, progress, |progress| early.reached(progress).is_some())?;
     let status = goal.end(progress).unwrap_or_else(|| improve(network, &relaxation, &goal, seed, progress));
-    let tidied = tidy(network, objective, &relaxation.certificate, progress.best().unwrap_or(&relaxation.rounded));
+    let best = progress.best().unwrap_or(&relaxation.rounded);
+    let tidied = tidy(network, objective, &relaxation.certificate, best, progress.monitor);
     progress.offer(&tidied);
     if objective.is_regret() && tidied.score > Score::whole(0) {
         progress.raise(Score::whole(0));
@@ -62,10 +63,13 @@ fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, p
         if let Some(status) = goal.end(progress) {
             return status;
         }
-        if goal.may_stall && work > improved_at + improved_at / 2 + PATIENCE {
+        let (target, bound) = (goal.target(score), progress.bound.unwrap_or(relaxation.certificate.bound));
+        let idle = work.saturating_sub(improved_at + improved_at / 2);
+        // With a bound that cannot rise and no deadline, a gap might never be reached.
+        let endless = !progress.monitor.has_deadline() && proofs.iter().all(|proof| proof.is_stuck(bound));
+        if (goal.may_stall && idle > PATIENCE) || (endless && idle > 10 * PATIENCE) {
             return Status::Stalled;
         }
-        let (target, bound) = (goal.target(score), progress.bound.unwrap_or(relaxation.certificate.bound));
         // Each proof may take a multiple of the breeding's work: a large one if it may end soon.
         let soonest = proofs.iter().map(|proof| proof.forecast(target)).fold(f64::INFINITY, f64::min);
         let share = |proof: &Proof| match proof.forecast(target) {

@@ -8,9 +8,15 @@ use crate::relaxation::Certificate;
 const STEPS: usize = 4_000;
 const MOST_ARCS: usize = 100_000;
 
-pub fn tidy(network: &Network, objective: &Objective, certificate: &Certificate, solution: &Solution) -> Solution {
+pub fn tidy(
+    network: &Network,
+    objective: &Objective,
+    certificate: &Certificate,
+    solution: &Solution,
+    monitor: &Monitor,
+) -> Solution {
     let mut flow = solution.flow.clone();
-    cancel_useless_cycles(network, &mut flow);
+    cancel_useless_cycles(network, &mut flow, monitor);
     // A change that no scenario loses by does not raise the weighted cost, so it keeps to the arcs within the gap.
     let slack = certificate.slack(solution.score);
     let noise = 1e-9 * network.largest_cost as f64 * objective.scales.iter().copied().fold(0.0, f64::max);
@@ -25,18 +31,23 @@ fn carried(network: &Network, flow: &[i64], arc: usize) -> i64 {
 }
 
 /// Takes the flow off every cycle of arcs on which no scenario gains.
-fn cancel_useless_cycles(network: &Network, flow: &mut [i64]) {
+fn cancel_useless_cycles(network: &Network, flow: &mut [i64], monitor: &Monitor) {
     let spare = |flow: &[i64], arc: usize| flow[arc].min(carried(network, flow, arc));
     let arcs: Vec<usize> = (0..flow.len()).filter(|&arc| spare(flow, arc) > 0 && !network.can_gain(arc)).collect();
     let graph = network.graph.only(&arcs);
     let component = strong_components(&graph, Step::is_forward);
     let cyclic = |step: Step| step.is_forward() && component[graph.from(step)] == component[graph.to(step)];
-    while let Some(cycle) = negative_cycle(
-        &graph,
-        |step| (cyclic(step) && spare(flow, arcs[step.arc()]) > 0).then_some(-1),
-        0,
-        &Monitor::default(),
-    ) {
+    let mut cancelled = 0;
+    // A stopped run still has time for the few that are usual.
+    while (cancelled < 32 || !monitor.stopped())
+        && let Some(cycle) = negative_cycle(
+            &graph,
+            |step| (cyclic(step) && spare(flow, arcs[step.arc()]) > 0).then_some(-1),
+            0,
+            &Monitor::default(),
+        )
+    {
+        cancelled += 1;
         let amount = cycle.iter().map(|step| spare(flow, arcs[step.arc()])).min().unwrap_or(0);
         cycle.iter().for_each(|step| flow[arcs[step.arc()]] -= amount);
     }
@@ -116,6 +127,7 @@ impl<'a> Exchange<'a> {
         let (network, path) = (self.network, &self.path);
         let mut gains = false;
         for s in 0..network.scenarios() {
+            self.steps_left = self.steps_left.saturating_sub(usize::from(s % 8 == 7) * path.len());
             let change: i64 = path.iter().map(|step| step.sign() * network.costs.arc(step.arc())[s]).sum();
             if change > 0 {
                 return false;

@@ -118,3 +118,33 @@ fn amounts_of_billions_reach_the_gap_and_an_initial_flow_is_never_worsened() {
         }
     }
 }
+
+/// Parallel arcs from vertex 0 to 1, and then free ones to vertex 2. `costs` is arcs × 2 scenarios.
+fn two_stages(costs: [[i64; 2]; 2], value: i64) -> Network {
+    let (tails, heads) = (vec![0, 0, 1, 1], vec![1, 1, 2, 2]);
+    let arcs = Arcs { vertices: 3, tails, heads, lower: vec![0; 4], capacities: vec![value; 4] };
+    let costs = Costs::from_fn(2, 4, |s, arc| costs.get(arc).map_or(0, |costs| costs[s]));
+    Network::new(arcs, Demand::Value { source: 0, sink: 2, value }, costs).unwrap()
+}
+
+#[test]
+fn a_billion_units_at_large_costs_are_proven() {
+    let network = two_stages([[10_000_000, 0], [0, 10_000_000]], 1_000_000_001);
+    let outcome = prove(&network, &settings(Criterion::Absolute, Some(0.0))).unwrap();
+    assert_eq!((outcome.status, outcome.score.unwrap().floor()), (Status::Optimal, 500_000_001 * 10_000_000));
+}
+
+#[test]
+fn flows_too_large_to_branch_on_end_with_an_honest_gap() {
+    let network = two_stages([[3, 0], [0, 3]], (1 << 46) + 1);
+    let outcome = solve(&network, &settings(Criterion::Absolute, Some(0.0)), &Monitor::default(), &|_| false).unwrap();
+    assert_eq!((outcome.status, outcome.score.unwrap().floor()), (Status::Stalled, 3 * ((1 << 45) + 1)));
+    assert!(outcome.bound < outcome.score);
+}
+
+#[test]
+fn a_mean_of_costs_that_cancel_is_exact() {
+    let large = 1_000_000_000_000_000;
+    let outcome = prove(&two_stages([[large, -large - 2], [0, 0]], 1), &settings(Criterion::Expected, None)).unwrap();
+    assert_eq!((outcome.status, outcome.score.unwrap().to_f64()), (Status::Optimal, -1.0));
+}

@@ -14,7 +14,7 @@ pub enum Verdict {
     /// Proven to hold no flow of the cutoff's value or less.
     Cut,
     Solved,
-    /// The floats failed; the node must be split blindly.
+    /// The floats failed, or the run is stopped; the node must be split blindly.
     Lost,
 }
 
@@ -22,7 +22,10 @@ impl Tableau {
     /// Runs the dual simplex, until it ends or proves that no flow here has a value of `cutoff` or less.
     #[inline(always)]
     pub fn solve(&mut self, model: &Model, cutoff: f64, scratch: &mut Scratch) -> Verdict {
-        for _ in 0..100 + 10 * self.basic.len() {
+        for count in 0..100 + 10 * self.basic.len() {
+            if count % 32 == 31 && scratch.monitor.stopped() {
+                break;
+            }
             let mut leaving = self.choose_leaving(&mut scratch.violated);
             if leaving.is_none() {
                 leaving = self.add_violated(model, scratch);

@@ -10,8 +10,8 @@ pub use dual_simplex::Verdict;
 
 use super::model::Model;
 use super::safety::Check;
-use crate::network::Score;
 use crate::network::vector::{Block, Matrix, add_scaled, at, at_mut, dot, entries, whole_blocks, zeros};
+use crate::network::{Monitor, Score};
 
 /// The row of the level. It has no bounds, so it never leaves.
 const LEVEL: usize = 0;
@@ -46,8 +46,8 @@ pub struct Tableau {
 }
 
 /// Buffers that every node shares, and a count of the work done, in about nanoseconds.
-#[derive(Default)]
-pub struct Scratch {
+pub struct Scratch<'a> {
+    monitor: &'a Monitor,
     row: Vec<Block>,
     scores: Vec<Block>,
     violated: Vec<u32>,
@@ -56,10 +56,18 @@ pub struct Scratch {
     pub work: u64,
 }
 
-impl Scratch {
-    pub fn new(model: &Model) -> Self {
+impl<'a> Scratch<'a> {
+    pub fn new(model: &Model, monitor: &'a Monitor) -> Self {
         let row = zeros(model.dimension() + 1);
-        Self { scores: row.clone(), point: row.clone(), row, violated: Vec::new(), check: Check::new(model), work: 0 }
+        Self {
+            scores: row.clone(),
+            point: row.clone(),
+            row,
+            violated: Vec::new(),
+            monitor,
+            check: Check::new(model),
+            work: 0,
+        }
     }
 }
 

@@ -128,7 +128,11 @@ impl<'a> Simplex<'a> {
 
     /// The arcs outside the tree that may lie between their bounds.
     pub fn free_arcs(&self) -> Vec<usize> {
-        self.columns[1..].iter().map(|column| column.steps[0].arc()).chain(self.loose.iter().copied()).collect()
+        self.columns
+            .iter()
+            .filter_map(|column| Some(column.steps.first()?.arc()))
+            .chain(self.loose.iter().copied())
+            .collect()
     }
 
     #[inline(always)]
