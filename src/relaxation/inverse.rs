@@ -2,7 +2,7 @@
 //! level and for each basic cycle. It grows, shrinks and changes by rank-one updates.
 
 use crate::network::Monitor;
-use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, fill, reset, scale};
+use crate::network::vector::{Block, LANES, Matrix, add_scaled, at, at_mut, dot, entries, fill, reset, scale};
 
 /// Row j belongs to the basis's column j.
 pub struct Inverse {
@@ -50,6 +50,12 @@ impl Inverse {
         for row in self.rows.rows() {
             combination.push(dot(row, &self.buffer));
         }
+    }
+
+    /// One entry of [`Self::solve`].
+    #[inline(always)]
+    pub fn solve_for(&self, position: usize, column: impl Iterator<Item = f64>) -> f64 {
+        entries(self.rows.row(position)).zip(column).map(|(a, b)| a * b).sum()
     }
 
     /// The combination of the basis's rows that gives `row`.

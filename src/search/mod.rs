@@ -18,8 +18,10 @@ use tidy::tidy;
 
 /// With neither a gap nor a deadline, a run ends at this gap, or once it stalls.
 const DEFAULT_GAP: f64 = 1e-4;
-/// A run has stalled after this much work, plus half of all that went before, without a better flow.
+/// A run has stalled after this much work, plus half of all that went before, without a flow that pays.
 const PATIENCE: u64 = 300_000_000;
+/// A flow pays if it closes this share of the way to the LP bound.
+const PAYS: f64 = 0.04;
 
 /// Returns why it ended, and the scenario weights of its LP bound.
 pub fn run(
@@ -52,13 +54,14 @@ fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, p
     let mut proofs = Proof::all(network, goal.objective, relaxation, &detours);
     // Most small networks are proven sooner than they could breed.
     let head_start = if detours.len() < 1000 { 2e6 } else { 0.0 };
-    let (mut best, mut improved_at) = (None, 0);
+    let (mut mark, mut improved_at) = (f64::INFINITY, 0);
     loop {
         let proving: u64 = proofs.iter().map(|proof| proof.work).sum();
         let work = breeding.work() + proving;
         let score = progress.best().unwrap_or(&relaxation.rounded).score;
-        if best.replace(score) != Some(score) {
-            improved_at = work;
+        let distance = score.above(relaxation.certificate.bound);
+        if distance < (1.0 - PAYS) * mark {
+            (mark, improved_at) = (distance, work);
         }
         if let Some(status) = goal.end(progress) {
             return status;

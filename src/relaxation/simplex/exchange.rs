@@ -60,7 +60,7 @@ impl Simplex<'_> {
         monitor: &Monitor,
     ) -> Option<()> {
         let sign = self.load(entering, column);
-        self.express(column, combination);
+        self.inverse.solve(self.tight.iter().map(|&s| at(&column.values, s)), combination);
         let leaving = self.advance(entering, column, sign, combination)?;
         if let Entering::Arc(step) = entering {
             self.point.release(step.arc());
@@ -90,7 +90,9 @@ impl Simplex<'_> {
                 j
             }
         };
-        self.express(column, combination);
+        // Whatever has changed in the basis, it has changed only this share of the entering column.
+        combination.resize(self.columns.len(), 0.0);
+        combination[replaced] = self.inverse.solve_for(replaced, self.tight.iter().map(|&s| at(&column.values, s)));
         if !combination[replaced].is_normal() {
             return None;
         }

@@ -189,11 +189,6 @@ impl<'a> Simplex<'a> {
         }
     }
 
-    #[inline(always)]
-    fn express(&mut self, column: &Column, combination: &mut Vec<f64>) {
-        self.inverse.solve(self.tight.iter().map(|&s| at(&column.values, s)), combination);
-    }
-
     /// Moves along `column`, with the basic columns keeping the tight scenarios tight, until something blocks.
     #[inline(always)]
     fn advance(&mut self, entering: &Entering, column: &Column, sign: f64, combination: &[f64]) -> Option<Leaving> {
