@@ -32,6 +32,7 @@ pub mod exact;
 
 pub mod search;
 
+mod random;
 mod solve;
 
 pub use error::Error;

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::heuristics::Parameters;
 use crate::network::{Score, Solution};
+use crate::random::below;
 
 /// A member `M` is a solution, with whatever the operators keep beside it.
 pub trait Operators<M = Solution>: Sync {
@@ -115,11 +116,6 @@ impl<M: Borrow<Solution> + Send + Sync> Population<M> {
         let choices = self.members.len() - usize::from(but.is_some());
         (choices > 0).then(|| below(choices, rng)).map(|i| i + usize::from(but.is_some_and(|but| i >= but)))
     }
-}
-
-/// A random position below `count`, the same on every platform.
-pub(super) fn below(count: usize, rng: &mut Rng) -> usize {
-    rng.u32(..count as u32) as usize
 }
 
 /// Does each job with a generator of its own, so that no result depends on the threads.

@@ -6,9 +6,9 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use crate::heuristics::Parameters;
-use crate::heuristics::evolution::below;
 use crate::network::{Monitor, Network, Objective, Score, Solution, Status};
 use crate::procedures::{Cycle, cost_reducing_cycle};
+use crate::random::below;
 
 /// On fewer arcs, waking a thread takes longer than a neighbourhood.
 const ARCS_FOR_THREADS: usize = 1000;

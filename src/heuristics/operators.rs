@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 
 use fastrand::Rng;
 
-use crate::heuristics::evolution::below;
 use crate::heuristics::local_search::Context;
 use crate::heuristics::{Crossover, Mutation, Operators};
 use crate::network::{Network, Solution};
 use crate::procedures::{Decomposition, center, compose, decompose, harmonize, perturb, reduce_cost, round};
+use crate::random::below;
 
 /// A solution that is decomposed once, however often it is a parent.
 pub(super) struct Member {

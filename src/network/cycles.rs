@@ -47,7 +47,7 @@ pub fn negative_cycle(
     start: usize,
     monitor: &Monitor,
 ) -> Option<Vec<Step>> {
-    let mut forest = Forest::new(graph.vertices());
+    let mut paths = Paths::new(graph.vertices());
     let mut waiting = (start..graph.vertices()).chain(0..start);
     let mut queue = VecDeque::with_capacity(graph.vertices());
     let (mut batch, mut scans) = (1, 0_u32);
@@ -59,7 +59,7 @@ pub fn negative_cycle(
             batch *= 2;
             continue;
         };
-        let label = &mut forest.0[vertex];
+        let label = &mut paths.0[vertex];
         label.queued = false;
         if !std::mem::replace(&mut label.due, false) {
             continue;
@@ -72,11 +72,11 @@ pub fn negative_cycle(
         for &step in graph.steps(vertex) {
             let Some(length) = length(step) else { continue };
             let next = graph.to(step);
-            if here + length < forest.0[next].distance {
-                if !forest.hang(next, vertex) {
-                    return Some(forest.cycle(graph, step));
+            if here + length < paths.0[next].distance {
+                if !paths.hang(next, vertex) {
+                    return Some(paths.cycle(graph, step));
                 }
-                let label = &mut forest.0[next];
+                let label = &mut paths.0[next];
                 (label.distance, label.last_step, label.due) = (here + length, step, true);
                 if !std::mem::replace(&mut label.queued, true) {
                     queue.push_back(next);
@@ -87,7 +87,7 @@ pub fn negative_cycle(
 }
 
 /// The shortest paths so far. Each tree is a ring in preorder, and a vertex with no parent has depth 0.
-struct Forest(Vec<Label>);
+struct Paths(Vec<Label>);
 
 #[derive(Clone, Copy, Default)]
 struct Label {
@@ -101,7 +101,7 @@ struct Label {
     queued: bool,
 }
 
-impl Forest {
+impl Paths {
     fn new(vertices: usize) -> Self {
         Self((0..vertices as u32).map(|v| Label { next: v, previous: v, due: true, ..Label::default() }).collect())
     }

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use crate::network::{Monitor, Network};
 use crate::procedures::Decomposition;
 use crate::procedures::augmentation::complete;
+use crate::random::below;
 
 /// A list of more units than this is drawn in batches.
 const MOST_DRAWS: i64 = 4096;
@@ -69,7 +70,7 @@ impl<'a> Urn<'a> {
     #[inline]
     fn draw(&mut self, most: i64, room: &mut [i64], rng: &mut Rng) -> Option<i64> {
         while !self.lots.is_empty() {
-            let lot = self.lots.swap_remove(rng.u32(..self.lots.len() as u32) as usize);
+            let lot = self.lots.swap_remove(below(self.lots.len(), rng));
             let (arcs, left) = &mut self.routes[lot as usize];
             if *left > 0 {
                 let amount = arcs.iter().map(|&arc| room[arc as usize]).fold(self.batch.min(most).min(*left), i64::min);

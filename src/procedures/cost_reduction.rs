@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::network::{Monitor, Network, Step, negative_cycle};
 use crate::procedures::Cycle;
+use crate::random::below;
 
 /// A flow of the same value that costs less in `scenario`, or `None` if there is none.
 pub fn reduce_cost(
@@ -27,6 +28,6 @@ pub fn cost_reducing_cycle(
     let graph = &network.graph;
     let length =
         |step: Step| (graph.room(flow, step) > 0).then(|| step.sign() * network.costs.arc(step.arc())[scenario]);
-    let start = rng.u32(..graph.vertices() as u32) as usize;
+    let start = below(graph.vertices(), rng);
     negative_cycle(graph, length, start, monitor).map(|steps| Cycle::saturating(network, flow, steps))
 }

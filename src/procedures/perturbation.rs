@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::network::{Graph, Network, Step};
 use crate::procedures::Cycle;
+use crate::random::below;
 
 /// `flow` with all that fits pushed round a random cycle, or `None` if it has no cycle.
 pub fn perturb(network: &Network, flow: &[i64], rng: &mut Rng) -> Option<Vec<i64>> {
@@ -38,7 +39,7 @@ fn random_cycle(graph: &Graph, open: impl Fn(Step) -> bool, rng: &mut Rng) -> Op
     let mut visits: Vec<Option<Visit>> = vec![None; graph.vertices()];
     // Each vertex of the path owns the untried steps from a position on.
     let (mut path, mut untried): (Vec<(usize, usize)>, Vec<Step>) = (Vec::new(), Vec::new());
-    let offset = rng.u32(..graph.vertices() as u32) as usize;
+    let offset = below(graph.vertices(), rng);
     for start in (offset..graph.vertices()).chain(0..offset) {
         let mut entering = visits[start].is_none().then_some((start, None, start));
         loop {
@@ -53,7 +54,7 @@ fn random_cycle(graph: &Graph, open: impl Fn(Step) -> bool, rng: &mut Rng) -> Op
                 path.pop();
                 continue;
             }
-            let step = untried.swap_remove(rng.u32(own as u32..untried.len() as u32) as usize);
+            let step = untried.swap_remove(own + below(untried.len() - own, rng));
             let next = graph.to(step);
             match visits[next] {
                 None => {

@@ -73,21 +73,24 @@ fn improve(network: &Network, relaxation: &Relaxation, goal: &Goal, seed: u64, p
         if (goal.may_stall && idle > PATIENCE) || (endless && idle > 10 * PATIENCE) {
             return Status::Stalled;
         }
-        // Each proof may take a multiple of the breeding's work: a large one if it may end soon.
         let soonest = proofs.iter().map(|proof| proof.forecast(target)).fold(f64::INFINITY, f64::min);
-        let share = |proof: &Proof| match proof.forecast(target) {
-            forecast if forecast > 10.0 * soonest.max(1e6) => 0.1,
-            forecast if forecast > 1e4 * (work as f64 + 1e8) => 0.1,
-            _ => 8.0,
-        };
         let due = |proof: &&mut Proof| {
-            !proof.is_stuck(bound) && (proof.work as f64) < share(proof) * (breeding.work() as f64 + head_start)
+            let allowed = share(proof.forecast(target), soonest, work) * (breeding.work() as f64 + head_start);
+            !proof.is_stuck(bound) && (proof.work as f64) < allowed
         };
         match proofs.iter_mut().filter(due).min_by_key(|proof| proof.work) {
             Some(proof) => proof.step(target, progress),
             None => breeding.step(progress),
         }
     }
+}
+
+/// The multiple of the breeding's work that a proof may take. It is small if the proof's forecast is far behind the
+/// soonest one, or dwarfs all the work done so far.
+fn share(forecast: f64, soonest: f64, work: u64) -> f64 {
+    let outrun = forecast > 10.0 * soonest.max(1e6);
+    let hopeless = forecast > 1e4 * (work as f64 + 1e8);
+    if outrun || hopeless { 0.1 } else { 8.0 }
 }
 
 #[derive(Clone, Copy)]

@@ -4,6 +4,7 @@
 
 use crate::exact::{Part, fundamental_cycles};
 use crate::network::Step;
+use crate::random::below;
 
 /// A set of steps: the forward ones in the first half of its words, and the backward ones in the second.
 #[derive(Clone)]
@@ -113,7 +114,7 @@ impl<'a> Moves<'a> {
         for &index in indices {
             let full: Vec<Step> = self.all[index].steps.iter().filter(|&step| self.full.has(step)).collect();
             if !full.is_empty() {
-                self.pivot(index, full[rng.u32(..full.len() as u32) as usize]);
+                self.pivot(index, full[below(full.len(), rng)]);
             }
         }
     }
