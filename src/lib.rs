@@ -3,15 +3,12 @@
 //! Build a [`network::Network`] and hand it to [`solve`]. Each module uses only those declared before it.
 //! This crate's API may change between releases; the Python package's does not.
 
-/// Compiles a function once for each kind of vector unit, and picks one at run time.
+/// Compiles a function with AVX2 and without, and picks one at run time.
 ///
-/// What the function calls gains only if it is inlined. No target fuses multiplications, so all give the same bits.
+/// What the function calls gains only if it is inlined. Neither version fuses multiplications, so they agree.
 macro_rules! vectorized {
     ($function:item) => {
-        #[multiversion::multiversion(targets(
-            "x86_64+avx512f+avx512dq+avx512vl+avx512bw+avx2+bmi1+bmi2+popcnt",
-            "x86_64+avx2+bmi1+bmi2+popcnt",
-        ))]
+        #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
         $function
     };
 }
