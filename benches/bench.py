@@ -8,9 +8,9 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from statistics import fmean
+from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -22,7 +22,7 @@ from benches.ledger import Ledger, Row, Wish
 from benches.networks import REAL, Ints, Network, build, objective, scenario_costs
 from benches.suite import CRITERIA, MINIATURE, REFERENCE, Suite
 
-_SAMPLE = 3  # scenarios on which LEMON and OR-Tools are timed
+_ROUNDS = 7  # of a measurement made in turns
 _LP_LIMIT = 300
 
 
@@ -48,8 +48,7 @@ class Bench:
         """One run of `rmcif.study`."""
 
         def measure() -> Row:
-            settings = keywords | {"parameters": rmcif.Parameters(**keywords["parameters"])} if tuned else keywords
-            settings = settings | ({"scenario_optima": self._optima(*case[:2])} if optima_given else {})
+            settings = keywords | ({"scenario_optima": self._optima(*case[:2])} if optima_given else {})
             runs = rmcif.study(
                 {case.network: self._instance(*case[:2])},
                 methods={keywords.get("method", "auto"): settings},
@@ -64,7 +63,6 @@ class Bench:
                 self._confirm(case, result.flow, result.objective, keywords.get("alpha", 0.9), result.scenario_optima)
             return {"history": [(seconds, float(value)) for seconds, value, _ in result.history if value is not None]}
 
-        tuned = "parameters" in keywords
         return self._ask("rmcif", "solve", case, measure, optima_given=optima_given, **keywords)
 
     def proof(self, case: Case) -> Row | None:
@@ -81,37 +79,24 @@ class Bench:
         proof = self.proof(case)
         return proof and proof["lower_bound"]
 
-    def optima(self, case: Case, threads: int) -> Row | None:
-        """`scenario_optima`, in seconds a scenario."""
+    def optima(self, case: Case) -> Row | None:
+        """One scenario's optimum on one thread, from "rmcif", "LEMON" and "OR-Tools"."""
+        jobs = {
+            "rmcif": partial(self._time_optima, case, 1),
+            "LEMON": partial(self._time_peer, case, peers.lemon_flow),
+            "OR-Tools": partial(self._time_peer, case, peers.ortools_flow),
+        }
+        return self._ask("rmcif", "optima", case, lambda: _in_turns(jobs))
 
-        def measure() -> Row:
-            instance, times = self._instance(*case[:2]), []
-            while len(times) < 5 and sum(times) < 1:
-                start = perf_counter()
-                optima = rmcif.scenario_optima(instance, threads=threads)
-                times.append(perf_counter() - start)
-            self._optima(*case[:2], tuple(optima.tolist()))
-            return {"seconds": min(times) / len(optima)}
+    def or_tools(self, case: Case) -> Row | None:
+        """The first scenario's optimum from OR-Tools."""
+        return self._ask("or-tools", "optimum", case, lambda: {"seconds": self._time_peer(case, peers.ortools_flow, 0)})
 
-        return self._ask("rmcif", "optima", case, measure, threads=threads)
-
-    def one_scenario(self, case: Case, peer: str) -> Row | None:
-        """The same from "lemon" or "or-tools", on a sample of the scenarios."""
-
-        def fastest(network: Network, scenario: int) -> float:
-            ours, times = rmcif.min_cost_flow(self._instance(*case[:2]), scenario).objective, []
-            while len(times) < 5 and sum(times) < 1 / _SAMPLE:
-                theirs, seconds = (peers.lemon_flow if peer == "lemon" else peers.ortools_flow)(network, scenario)
-                times.append(seconds)
-                if theirs != ours:
-                    raise ValueError(f"scenario {scenario}: {peer} found {theirs}, and rmcif {ours}")
-            return min(times)
-
-        def measure() -> Row:
-            network = self._network(case)
-            return {"seconds": fmean(fastest(network, s) for s in range(min(_SAMPLE, len(network.costs))))}
-
-        return self._ask(peer, "one scenario", case, measure)
+    def threads(self, case: Case, what: str) -> Row | None:
+        """A scenario's optimum ("optima") or "ec-9", on "one" thread and on "two"."""
+        job = self._time_optima if what == "optima" else self._time_ec9
+        jobs = {"one": partial(job, case, 1), "two": partial(job, case, 2)}
+        return self._ask("rmcif", f"threads, {what}", case, lambda: _in_turns(jobs))
 
     def footprint(self, case: Case) -> Row | None:
         """The time and the added peak memory of `Instance` and `solve` together, in a fresh process."""
@@ -190,6 +175,31 @@ class Bench:
         wish = Wish({"who": who, "what": what, **case._asdict(), **settings}, turn, measure, slow and who == "highs")
         return self.ledger.ask(wish, possible=case.network not in REAL or self.cities is not None)
 
+    def _time_optima(self, case: Case, threads: int, _turn: int) -> float:
+        instance, start = self._instance(*case[:2]), perf_counter()
+        optima = rmcif.scenario_optima(instance, threads=threads)
+        seconds = perf_counter() - start
+        self._optima(*case[:2], tuple(optima.tolist()))
+        return seconds / len(optima)
+
+    def _time_ec9(self, case: Case, threads: int, _turn: int) -> float:
+        parameters = rmcif.Parameters(offspring=16, generation_limit=200)
+        instance, start = self._instance(*case[:2]), perf_counter()
+        result = rmcif.solve(instance, case.criterion, method="ec-9", parameters=parameters, threads=threads)
+        seconds = perf_counter() - start
+        self._confirm(case, result.flow, result.objective)
+        return seconds
+
+    def _time_peer(self, case: Case, peer: Callable[[Network, int], tuple[int, float]], turn: int) -> float:
+        """Each turn takes another scenario."""
+        network = self._network(case)
+        scenario = turn % len(network.costs)
+        ours = rmcif.min_cost_flow(self._instance(*case[:2]), scenario).objective
+        theirs, seconds = peer(network, scenario)
+        if theirs != ours:
+            raise ValueError(f"scenario {scenario}: {peer.__name__} found {theirs}, and rmcif {ours}")
+        return seconds
+
     def _network(self, case: Case) -> Network:
         return Network.of(self._instance(*case[:2]))
 
@@ -219,6 +229,12 @@ class Bench:
         if not agreed:
             raise ValueError("the scenario optima are wrong")
         return optima
+
+
+def _in_turns(jobs: dict[str, Callable[[int], float]]) -> Row:
+    """Each job's median time. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [{name: job(turn) for name, job in jobs.items()} for turn in range(_ROUNDS)]
+    return {name: {"seconds": median(times[name] for times in rounds)} for name in jobs}
 
 
 def _footprint(report: peers.Report, path: Path, criterion: str) -> None:

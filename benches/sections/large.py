@@ -49,7 +49,7 @@ def million(bench: Bench) -> Iterator[str]:
     items = []
     for seed in bench.seeds:
         ours = bench.footprint(Case(bench.suite.million, seed, "absolute"))
-        peer = bench.one_scenario(Case(bench.suite.million, seed), "or-tools")
+        peer = bench.or_tools(Case(bench.suite.million, seed))
         memory = ours and ours["bytes"] / (8 * ours["arcs"] * ours["scenarios"])
         time = f"seed {seed}: {duration(ours)}, in OR-Tools solves of one scenario ({duration(peer)})"
         items += [

@@ -11,12 +11,11 @@ from benches.markdown import Figure, duration, figures, ratio, table, times
 
 def optima(bench: Bench) -> Iterator[str]:
     """One scenario's optimum, on one thread"""
-    lines, speedups = [], []
+    solvers, lines, speedups = ("rmcif", "LEMON", "OR-Tools"), [], []
     for network in bench.suite.large:
-        case = Case(network, bench.seeds[0])
-        ours, theirs = bench.optima(case, threads=1), [bench.one_scenario(case, p) for p in ("lemon", "or-tools")]
-        ratios = [value for peer in theirs if (value := ratio(peer, ours))]
-        speedups.append(min(ratios) if len(ratios) == len(theirs) else None)
+        row = bench.optima(Case(network, bench.seeds[0]))
+        ours, *theirs = (row and row[solver] for solver in solvers)
+        speedups.append(row and min(ratio(peer, ours) for peer in theirs))
         lines.append([network, duration(ours), *map(duration, theirs), times(speedups[-1])])
     yield figures(
         [
@@ -24,23 +23,18 @@ def optima(bench: Bench) -> Iterator[str]:
             Figure("least speed-up", speedups, min, times, at_least=0.9),
         ]
     )
-    yield table(["mean time", "rmcif, all scenarios", "LEMON, first 3", "OR-Tools, first 3", "speed-up"], lines)
+    yield table(["", *solvers, "speed-up"], lines)
 
 
 def threads(bench: Bench) -> Iterator[str]:
     """Two threads against one"""
-    case = Case(bench.suite.threads, bench.seeds[0], "absolute")
-    parameters = {"offspring": 16, "generation_limit": 200}
-    pairs = {
-        "scenario optima, each": [bench.optima(case._replace(criterion="deviation"), count) for count in (1, 2)],
-        "EC-9, 200 generations of 16 offspring": [
-            bench.solve(case, method="ec-9", parameters=parameters, threads=count) for count in (1, 2)
-        ],
-    }
-    yield figures(
-        Figure(f"{case.network}, {name}: {duration(one)} and {duration(two)}", [ratio(one, two)], min, times, 1.6)
-        for name, (one, two) in pairs.items()
-    )
+    case, items = Case(bench.suite.threads, bench.seeds[0], "absolute"), []
+    for what, name in (("optima", "scenario optima, each"), ("ec-9", "EC-9, 200 generations of 16 offspring")):
+        row = bench.threads(case, what)
+        one, two = (row and row[count] for count in ("one", "two"))
+        title = f"{case.network}, {name}: {duration(one)} and {duration(two)}"
+        items.append(Figure(title, [ratio(one, two)], min, times, at_least=1.6))
+    yield figures(items)
 
 
 def command(bench: Bench) -> Iterator[str]:
