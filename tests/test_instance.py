@@ -179,3 +179,4 @@ def test_interrupted_is_no_exception_and_pickles():
 def test_import_loads_no_heavy_package():
     loaded = subprocess.check_output([sys.executable, "-c", "import rmcif, sys; print(*sys.modules)"], text=True)
     assert not {"polars", "fastexcel", "pandas", "highspy", "rich", "matplotlib", "dask"} & set(loaded.split())
+    assert not {"concurrent.futures", "difflib", "hashlib"} & set(loaded.split())

@@ -6,7 +6,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from difflib import SequenceMatcher
 from functools import cached_property, lru_cache
 from typing import Final
 
@@ -255,6 +254,8 @@ def _is_attribute(name: str) -> bool:
 
 
 def _misspells(name: str, word: str) -> bool:
+    from difflib import SequenceMatcher
+
     return abs(len(name) - len(word)) <= 2 and SequenceMatcher(None, name, word).ratio() >= 0.8
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import os
-import shutil
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -83,6 +82,8 @@ def _create_beside(target: Path) -> Path:
 @contextmanager
 def whole_path(path: PathLike) -> Iterator[Path]:
     """A scratch path with the same suffix, which replaces `path` if the block succeeds."""
+    import shutil
+
     target = check_output(path)
     draft = _create_beside(target)
     try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import hashlib
 import json
 import time
 from collections.abc import Callable, Mapping
@@ -19,6 +18,8 @@ from rmcif.solve import solve
 from rmcif.study.journal import Row
 
 if TYPE_CHECKING:
+    from _hashlib import HASH
+
     import polars as pl
 
 Metrics = Callable[[Instance, Result], Mapping[str, Any]]
@@ -42,7 +43,7 @@ class Run:
     def fingerprint(self, content: str) -> str:
         """Changes with anything that could change the row; `content` is the instance's digest."""
         parts = [self.instance, content, self.method, self.criterion, self.seed, self.keywords, self.metrics]
-        return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_describe).encode()).hexdigest()[:32]
+        return _sha256(json.dumps(parts, sort_keys=True, default=_describe).encode()).hexdigest()[:32]
 
     def execute(self, instance: Instance, threads: int | None) -> Row:
         """Solve, on whichever machine this is. A failure is a row too."""
@@ -84,7 +85,7 @@ def digest(instance: Instance | InputError) -> str:
     """A hash of everything in an instance that a solver sees, or of why it could not be read."""
     if not isinstance(instance, Instance):
         return str(instance)
-    state = hashlib.sha256(repr((instance.costs.shape, instance.surplus)).encode())
+    state = _sha256(repr((instance.costs.shape, instance.surplus)).encode())
     network = instance._tails, instance._heads, instance._lower, instance._capacities, instance._supplies
     for array in (*network, instance.costs.T):
         state.update(np.ascontiguousarray(array).data)
@@ -109,7 +110,7 @@ def table(rows: list[Row]) -> pl.DataFrame:
 def _describe(value: Any) -> Any:
     """A setting as JSON that is the same in every process: no addresses, and arrays in full."""
     if isinstance(value, np.ndarray) and value.size > 100:
-        return hashlib.sha256(json.dumps(value.tolist()).encode()).hexdigest()
+        return _sha256(json.dumps(value.tolist()).encode()).hexdigest()
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Result):
@@ -119,3 +120,9 @@ def _describe(value: Any) -> Any:
     if callable(value):
         return getattr(value, "__qualname__", type(value).__qualname__)
     return _describe(np.asarray(value)) if hasattr(value, "__array__") else repr(value)
+
+
+def _sha256(data: bytes) -> HASH:
+    import hashlib
+
+    return hashlib.sha256(data)

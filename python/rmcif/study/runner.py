@@ -6,7 +6,6 @@ import os
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -24,6 +23,8 @@ from rmcif.study.journal import Row
 from rmcif.study.run import Metrics, Run, digest, table
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
     import polars as pl
 
 # Every waiting run holds a copy of its instance on a cluster, so about 1 GB of costs waits at a time.
@@ -57,12 +58,14 @@ def study(
     Dask's `client.get_executor()`, they are made there, on one thread each.
     `metrics(instance, result)` returns further columns for a run.
     """
+    import concurrent.futures
+
     sources = named(instances)
     runs = design(sources, methods, criteria, seeds, shared, metrics)
     total = sum(map(len, runs.values()))
     path = None if output is None else as_path(output)
     workers = None if workers is None else whole(workers, "workers", 1)
-    if executor is not None and not isinstance(executor, Executor):
+    if executor is not None and not isinstance(executor, concurrent.futures.Executor):
         raise InputError("executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor().")
     earlier = {row["fingerprint"]: row for row in journal.resume(path)} if path else {}
     rows: dict[str, Row] = {}
@@ -136,6 +139,8 @@ def _dispatcher(
     executor: Executor | None, workers: int | None, runs: int, record: Callable[[str, Row], None]
 ) -> Iterator[_Dispatcher]:
     """On leaving, waits for every run; after an exception, such as Ctrl-C, stops them instead."""
+    from concurrent.futures import ThreadPoolExecutor
+
     stop, threads, pool = threading.Event(), 1, None
     if executor is None:
         # Threads are enough, as solvers release the GIL; they share instances and need no main guard.
