@@ -14,6 +14,7 @@ macro_rules! vectorized {
 }
 
 mod error;
+mod random;
 
 pub mod network;
 
@@ -29,7 +30,6 @@ pub mod exact;
 
 pub mod search;
 
-mod random;
 mod solve;
 
 pub use error::Error;
