@@ -17,7 +17,7 @@ from oracle import CRITERIA
 from planner_oracle import FEATURES, Truth, draw
 from rmcif import Instance, solve
 from rmcif.instance import lowering_of
-from rmcif.model.building import KEYWORDS
+from rmcif.model.attributes import ATTRIBUTES
 
 SAMPLES = Path(__file__).with_name("samples")
 CHAIN = {"tails": ["Mill", "Hub", "Mill"], "heads": ["Hub", "Shop", "Shop"], "capacities": [9, 9, 1]}
@@ -41,7 +41,7 @@ EVERYTHING = {
 
 
 def assert_same(found, wanted):
-    for name in ("tails", "heads", "vertices", *KEYWORDS):
+    for name in ("tails", "heads", "vertices", *ATTRIBUTES):
         ours, theirs = (getattr(instance, name) for instance in (found, wanted))
         np.testing.assert_equal(*(dict(x) if hasattr(x, "items") else x for x in (ours, theirs)), err_msg=name)
 

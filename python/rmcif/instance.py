@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias
 from rmcif.errors import InputError, quote, suggest
 from rmcif.lowering.lowered import Lowering
 from rmcif.model import given, what_if
-from rmcif.model.building import KEYWORDS, model_from
+from rmcif.model.attributes import ATTRIBUTES
+from rmcif.model.building import model_from
 from rmcif.model.labelled import by_arc_label
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Floats, Ints, frozen
@@ -31,17 +32,6 @@ if TYPE_CHECKING:
     ByVertex: TypeAlias = ArrayLike | Mapping[Any, Any]
 
 __all__ = ["Instance"]
-
-
-def _as_given(name: str, doc: str) -> Any:
-    """An attribute that gives an argument back."""
-
-    def read(instance: Instance) -> Any:
-        value = given.argument(model_of(instance), name)
-        return MappingProxyType(value) if isinstance(value, dict) else value
-
-    read.__doc__ = doc
-    return cached_property(read)
 
 
 class Instance:
@@ -112,22 +102,23 @@ class Instance:
         arguments, origin = _with_tables(graph, arguments, Origin())
         self.__dict__["_lowering"] = Lowering.owning(model_from(graph, arguments, origin))
 
-    capacities: Ints = _as_given("capacities", "As given, with the largest int64 for an unlimited arc.")
-    lower: Ints = _as_given("lower", "Each arc's least flow.")
-    source: Label | None = _as_given("source", "The source's label; None where supplies were given.")
-    sink: Label | None = _as_given("sink", "The sink's label; None where supplies were given.")
-    supplies: Ints | Mapping[Label, Any] | None = _as_given("supplies", "An array or a mapping, as given, or None.")
-    surplus: bool = _as_given("surplus", "Whether sources may keep what is not needed.")
-    scenario_names: tuple[str, ...] = _as_given("scenario_names", "The scenarios' names, in order.")
-    probabilities: Floats = _as_given("probabilities", "Normalised, and equal unless given.")
-    throughput: Any = _as_given("throughput", "As given, with the largest int64 for no limit, or None.")
-    vertex_costs: Any = _as_given("vertex_costs", "As given, or None.")
-    min_supplies: Any = _as_given("min_supplies", "As given, or None.")
-    shortage: Any = _as_given("shortage", "As given, or None.")
-    leftover: Any = _as_given("leftover", "As given, or None.")
-    overflow: Any = _as_given("overflow", "As given, or None.")
-    current: Ints | None = _as_given("current", "Today's flow on each arc, or None.")
-    change_cost: Any = _as_given("change_cost", "As given, or None.")
+    # These give the arguments back. They are made from the table of attributes, below the class.
+    capacities: Ints
+    lower: Ints
+    source: Label | None
+    sink: Label | None
+    supplies: Ints | Mapping[Label, Any] | None
+    surplus: bool
+    scenario_names: tuple[str, ...]
+    probabilities: Floats
+    throughput: Any
+    vertex_costs: Any
+    min_supplies: Any
+    shortage: Any
+    leftover: Any
+    overflow: Any
+    current: Ints | None
+    change_cost: Any
 
     @cached_property
     def vertices(self) -> tuple[Label, ...]:
@@ -199,7 +190,7 @@ class Instance:
 
     def replace(self, **keywords: Any) -> Instance:
         """A new instance with these arguments changed. Supplies replace a source and a sink, and the reverse."""
-        known = ("tails", "heads", *KEYWORDS)
+        known = ("tails", "heads", *ATTRIBUTES)
         for name in keywords.keys() - known:
             raise InputError(f"There is no keyword {quote(name)}.{suggest(name, known)}")
         model = model_of(self)
@@ -242,6 +233,23 @@ class Instance:
         model = model_of(self)
         amount = "" if model.required is None else f", {model.required:,} unit{'s' * (model.required != 1)} to send"
         return f"<Instance: {model.vertices:,} vertices, {model.arcs:,} arcs, {model.scenarios:,} scenarios{amount}>"
+
+
+def _add_attribute(name: str) -> None:
+    """Give `Instance` a property that returns an argument in the form it came in, or None if it was not given."""
+
+    def read(instance: Instance) -> Any:
+        value = given.argument(model_of(instance), name)
+        return MappingProxyType(value) if isinstance(value, dict) else value
+
+    read.__doc__ = ATTRIBUTES[name].doc
+    attribute = cached_property(read)
+    attribute.__set_name__(Instance, name)
+    setattr(Instance, name, attribute)
+
+
+for _name in ATTRIBUTES.keys() - vars(Instance).keys():
+    _add_attribute(_name)
 
 
 def build(

@@ -16,15 +16,14 @@ from rmcif.instance import Instance, model_of
 from rmcif.io.draft import Draft
 from rmcif.io.remarks import Remarks
 from rmcif.model import given, limits
-from rmcif.model.building import KEYWORDS
-from rmcif.model.model import PRICES
+from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.numbers import UNLIMITED, Ints
 from rmcif.model.vertices import Graph, graph_of, listed_graph
 
 FORMAT: Final = "rmcif-instance"
-VERSION: Final = 2
+VERSION: Final = max(attribute.version for attribute in ATTRIBUTES.values())
 _NEEDED: Final = ("tails", "heads", "costs")
-_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *KEYWORDS)
+_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES)
 
 
 def parse_json(data: bytes) -> Any:
@@ -124,8 +123,8 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
         graph = graph_of(fields["tails"], fields["heads"])
         if fields.get("vertices") is not None:
             graph = graph.among(listed_graph(fields["vertices"]))
-    arguments: dict[str, Any] = {key: fields[key] for key in KEYWORDS if key in fields}
-    arguments |= {key: _decoded(fields[key]) for key in PRICES if key in fields}
+    arguments: dict[str, Any] = {key: fields[key] for key in ATTRIBUTES if key in fields}
+    arguments |= {key: _decoded(fields[key]) for key in names_where(kind="price") if key in fields}
     return Draft(graph, arguments, remarks=Remarks([f"Keys left out: {quote_all(unknown)}."] if unknown else []))
 
 
@@ -152,9 +151,9 @@ def _encoded(value: Any) -> Any:
 def _fields(instance: Instance) -> dict[str, Any]:
     """The version is the lowest that holds the instance, so that an older rmcif reads all that it can solve."""
     model = model_of(instance)
-    fields = {"version": VERSION, "vertices": instance.vertices} | given.arguments(model)
-    if not given.features(model):
-        fields |= {"version": 1, "costs": instance.costs}
+    fields = {"version": given.format_version(model), "vertices": instance.vertices} | given.arguments(model)
+    if fields["version"] == 1:
+        fields["costs"] = instance.costs
     last = {key: fields.pop(key) for key in ("lower", "capacities", "costs")}
     return {key: value for key, value in (fields | last).items() if value is not None}
 
@@ -162,7 +161,7 @@ def _fields(instance: Instance) -> dict[str, Any]:
 def write_json(instance: Instance, file: IO[bytes]) -> None:
     """Write an object with a key on each line."""
     fields = {"format": FORMAT, "version": None, "tails": instance.tails, "heads": instance.heads} | _fields(instance)
-    for key in ("capacities", "throughput"):
+    for key in names_where(kind="amount", default=math.inf):
         if isinstance(limit := fields.get(key), np.ndarray):
             fields[key] = np.where(limit == UNLIMITED, np.array(None), limit)
     for i, (key, value) in enumerate(fields.items()):

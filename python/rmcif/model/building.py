@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from typing import Any, Final
 
@@ -10,11 +10,12 @@ import numpy as np
 
 from rmcif.errors import InputError, quote
 from rmcif.model import by_vertex, limits, prices
+from rmcif.model.attributes import ATTRIBUTES, Attribute, names_where
 from rmcif.model.consistency import check_model
 from rmcif.model.demand import check_priced, demand_of
 from rmcif.model.labelled import ROWS, as_matrix, by_arc_label, by_name, has_labels, index_of
 from rmcif.model.model import Model
-from rmcif.model.numbers import Array, Ints, Place, frozen, number, whole_numbers
+from rmcif.model.numbers import Array, Place, frozen, number, whole_numbers
 from rmcif.model.origin import Origin
 from rmcif.model.prices import Prices, price_array
 from rmcif.model.scenarios import checked_names, checked_probabilities
@@ -22,79 +23,80 @@ from rmcif.model.shapes import by_arc, by_scenario
 from rmcif.model.vertices import Graph
 
 DEMAND: Final = ("source", "sink", "flow_value", "supplies")
-BY_ARC: Final = ("capacities", "costs", "lower", "overflow", "current", "change_cost")
-BY_VERTEX: Final = ("throughput", "vertex_costs", "min_supplies", "shortage", "leftover")
-BY_SCENARIO: Final = ("costs", "capacities", "supplies", "vertex_costs")
-KEYWORDS: Final = (*DEMAND, "surplus", "scenario_names", "probabilities", *BY_ARC, *BY_VERTEX)
+"""The keywords that together say what to send. `demand_of` checks them."""
+BY_ARC: Final = names_where(of="arc")
+KEYWORDS: Final = tuple(ATTRIBUTES)
 
 
 def model_from(
     graph: Graph, arguments: Mapping[str, Any], origin: Origin, arc_name: Callable[[int], str] | None = None
 ) -> Model:
     """A reader's `arc_name` names its rows. The model's costs may still be the caller's own array."""
-    given = dict.fromkeys(KEYWORDS) | dict(arguments)
+    given = dict.fromkeys(ATTRIBUTES) | dict(arguments)
     names = None if given["scenario_names"] is None else checked_names(given["scenario_names"])
-    given |= {"scenario_names": names} | {name: as_matrix(given[name], name, names) for name in BY_SCENARIO}
+    given["scenario_names"] = names
+    given |= {name: as_matrix(given[name], name, names) for name in names_where(by_scenario=True)}
     by_arc_given: dict[str, Any] = {name: given[name] for name in ("tails", "heads", *BY_ARC) if name in given}
     aligned, arc_labels = by_arc_label(by_arc_given, graph, origin.arc_labels)
     given |= aligned
-    surplus = given["surplus"]
-    if not isinstance(surplus, bool | np.bool_ | None):
-        raise InputError(f"surplus is {quote(surplus)}, but must be True or False.")
+    flags: dict[str, Any] = {name: _flag(given[name], name) for name in names_where(of="model", kind="flag")}
+
+    # The costs come first, as their rows may name the scenarios; then the supplies, which may add vertices.
     read = _Reader(graph, given, origin, arc_name or graph.arc_name)
     costs = by_scenario(price_array(read.rows(given["costs"], "costs"), "costs"), "costs", len(graph.tails))
-    spare = bool(surplus) or given["shortage"] is not None
+    spare = flags["surplus"] or given["shortage"] is not None
     read.graph, demand = demand_of(graph, *map(given.get, DEMAND), spare=spare, rows=lambda x: read.rows(x, "supplies"))
-    capacities = by_arc(read.rows(given["capacities"], "capacities"), "capacities", len(graph.tails), rows=True)
-    vertex_costs = read.at_vertices("vertex_costs", 0)
-    read.name_scenarios(costs=costs, capacities=capacities, supplies=demand.supplies, vertex_costs=vertex_costs)
+    arrays = {"costs": costs} | read.arrays(skip=("costs", "supplies"))
+    read.name_scenarios(**arrays, supplies=demand.supplies)
 
-    shortage, leftover = read.at_vertices("shortage", np.inf), read.at_vertices("leftover", 0)
-    if leftover is not None and isinstance(read.forms.get("leftover"), int | float):
-        leftover = np.where(np.atleast_2d(demand.supplies).min(axis=0) < 0, leftover, 0)
+    if "leftover" in arrays and isinstance(read.forms.get("leftover"), int | float):
+        arrays["leftover"] = np.where(np.atleast_2d(demand.supplies).min(axis=0) < 0, arrays["leftover"], 0)
     named = read.forms.get("shortage")
-    priced = np.isin(range(len(read.graph.labels)), named) if isinstance(named, tuple) else shortage is not None
+    priced = np.isin(range(len(read.graph.labels)), named) if isinstance(named, tuple) else "shortage" in arrays
     check_priced(read.graph, demand.supplies, priced)
-    found = {
-        "costs": prices.checked(costs, read.arc_place("cost", len(costs))),
-        "vertex_costs": _checked(vertex_costs, read.vertex_place("cost"), infinite=False),
-        "shortage": _checked(shortage, read.vertex_place("shortage price"), signed=False),
-        "leftover": _checked(leftover, read.vertex_place("leftover price"), signed=False),
-        "overflow": _checked(read.on_arcs("overflow"), read.arc_place("overflow price"), signed=False),
-        "change_cost": _checked(
-            read.on_arcs("change_cost"), read.arc_place("change cost"), signed=False, infinite=False
-        ),
-    }
-    places = prices.decimal_places(price.values for price in found.values() if price is not None)
-    ticks: dict[str, Any] = {name: _in_ticks(price, places, name) for name, price in found.items() if price is not None}
-    lower = _whole(read.on_arcs("lower"), read.arc_place("lower bound"))
+    places, ticks = _prices(arrays, read)
     row_labels = read.row_labels if len(read.row_labels) == len(read.names) else ()
     model = Model(
-        read.graph,
-        demand,
-        read.names,
-        checked_probabilities(read.rows(given["probabilities"], "probabilities", flat=True), read.names),
-        frozen(np.zeros(len(graph.tails), dtype=np.int64)) if lower is None else lower,
-        whole_numbers(capacities, read.arc_place("capacity", len(capacities)), unlimited=True),
-        places,
-        surplus=bool(surplus),
-        throughput=_whole(read.at_vertices("throughput", np.inf), read.vertex_place("throughput"), unlimited=True),
-        min_supplies=_whole(read.at_vertices("min_supplies", 0), read.vertex_place("least supply")),
-        current=_whole(read.on_arcs("current"), read.arc_place("current flow")),
+        graph=read.graph,
+        demand=demand,
+        scenario_names=read.names,
+        probabilities=checked_probabilities(read.rows(given["probabilities"], "probabilities", flat=True), read.names),
+        places=places,
         forms=read.forms,
         origin=replace(origin, arc_labels=arc_labels, scenario_labels=row_labels),
+        **flags,
         **ticks,
+        **_amounts(arrays, read),
     )
     check_model(model, read.arc_name)
     return model
 
 
-def _checked(values: Array | None, place: Place, **kind: bool) -> Prices | None:
-    return None if values is None else prices.checked(values, place, **kind)
+def _flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_ | None):
+        raise InputError(f"{name} is {quote(value)}, but must be True or False.")
+    return bool(value)
 
 
-def _whole(values: Array | None, place: Place, *, unlimited: bool = False) -> Ints | None:
-    return None if values is None else whole_numbers(values, place, unlimited=unlimited)
+def _amounts(arrays: Mapping[str, Array], read: _Reader) -> dict[str, Any]:
+    """The amounts among `arrays`, checked and made integers."""
+    return {
+        name: whole_numbers(array, read.place(name, array), unlimited=ATTRIBUTES[name].infinite)
+        for name, array in arrays.items()
+        if ATTRIBUTES[name].kind == "amount"
+    }
+
+
+def _prices(arrays: Mapping[str, Array], read: _Reader) -> tuple[int | None, dict[str, Any]]:
+    """The decimal places that the prices among `arrays` share, and those prices, checked and in ticks."""
+    checked = {}
+    for name, array in arrays.items():
+        attribute = ATTRIBUTES[name]
+        if attribute.kind == "price":
+            place = read.place(name, array)
+            checked[name] = prices.checked(array, place, signed=attribute.signed, infinite=attribute.infinite)
+    places = prices.decimal_places(price.values for price in checked.values())
+    return places, {name: _in_ticks(price, places, name) for name, price in checked.items()}
 
 
 def _in_ticks(given: Prices, places: int | None, name: str) -> Prices:
@@ -133,9 +135,9 @@ class _Reader:
         namings = [*self.namings, self.names] if self.names else self.namings
         return by_name(value, what, *namings) if namings else value
 
-    def name_scenarios(self, **arrays: Array | None) -> None:
+    def name_scenarios(self, **arrays: Array) -> None:
         """The arguments that have a row for each scenario must agree on how many there are."""
-        counts = {name: len(array) for name, array in arrays.items() if array is not None and array.ndim == 2}
+        counts = {name: len(array) for name, array in arrays.items() if array.ndim == 2}
         count = next((rows for rows in counts.values() if rows > 1), 1)
         for name, rows in counts.items():
             if rows != count and (name, rows) != ("costs", 1):
@@ -144,38 +146,56 @@ class _Reader:
         limits.check_size(arcs=len(self.graph.tails), scenarios=count)
         self.names = checked_names(self.given["scenario_names"], count)
 
-    def on_arcs(self, name: str) -> Array | None:
-        if self.given[name] is None:
-            return None
-        if name in ("overflow", "change_cost"):
-            self._note_single(name)
-        return by_arc(self.given[name], "lower bounds" if name == "lower" else name, len(self.graph.tails))
+    def arrays(self, skip: Container[str]) -> dict[str, Array]:
+        """Each argument by arc or by vertex, in its shape but with its values not yet checked.
 
-    def at_vertices(self, name: str, default: float) -> Array | None:
+        One that was not given is left out, unless every model has it: that one gets its default.
+        """
+        arrays = {}
+        for name, attribute in ATTRIBUTES.items():
+            if name in skip or attribute.of not in ("arc", "vertex"):
+                continue
+            if self.given[name] is not None:
+                arrays[name] = self._on_arcs(attribute) if attribute.of == "arc" else self._at_vertices(attribute)
+            elif attribute.version == 1:
+                arrays[name] = np.full(len(self.graph.tails), attribute.default)
+        return arrays
+
+    def _on_arcs(self, attribute: Attribute) -> Array:
+        name, given = attribute.name, self.given[attribute.name]
+        if attribute.single:
+            self._note_single(name)
+        if attribute.by_scenario:
+            given = self.rows(given, name)
+        what = "lower bounds" if name == "lower" else name
+        return by_arc(given, what, len(self.graph.tails), rows=attribute.by_scenario)
+
+    def _at_vertices(self, attribute: Attribute) -> Array:
+        name, default = attribute.name, attribute.default
+        assert default is not None
         given, vertices = self.given[name], len(self.graph.labels)
-        if given is None:
-            return None
         if (mapping := by_vertex.listed(given, name, lambda value: self.rows(value, name))) is not None:
             self.forms[name] = named = mapping.positions(self.graph, name)
             array = mapping.spread(named, vertices, default)
         elif (array := price_array(given, name)).ndim == 0:
             self._note_single(name)
             array = np.full(vertices, array)
-        if name == "vertex_costs" and array.shape[:-1] == (1,):
+        if attribute.by_scenario and array.shape[:-1] == (1,):
             array = array[0]  # as with costs, one row holds in every scenario
-        return by_vertex.shaped(by_vertex.filled(array, default), name, vertices, by_scenario=name == "vertex_costs")
+        return by_vertex.shaped(by_vertex.filled(array, default), name, vertices, by_scenario=attribute.by_scenario)
 
     def _note_single(self, name: str) -> None:
         given = self.given[name]
         if (value := number(given.item() if getattr(given, "ndim", 1) == 0 else given)) is not None:
             self.forms[name] = value
 
-    def arc_place(self, what: str, rows: int = 0) -> Place:
-        shown = rows == len(self.names)
-        return lambda *at: f"The {what} of {self.arc_name(at[-1])}{self._within(at) if shown else ''}"
+    def place(self, name: str, array: Array) -> Place:
+        """Words for a value in the array of an attribute. A scenario is named only if each has a row."""
+        attribute, has_rows = ATTRIBUTES[name], array.shape[:-1] == (len(self.names),)
+        owner = self.arc_name if attribute.of == "arc" else self.graph.vertex_name
 
-    def vertex_place(self, what: str) -> Place:
-        return lambda *at: f"The {what} of {self.graph.vertex_name(at[-1])}{self._within(at)}"
+        def words(*at: int) -> str:
+            within = f" in scenario {quote(self.names[at[0]])}" if has_rows else ""
+            return f"The {attribute.words} of {owner(at[-1])}{within}"
 
-    def _within(self, at: tuple[int, ...]) -> str:
-        return f" in scenario {quote(self.names[at[0]])}" if len(at) > 1 else ""
+        return words

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rmcif.model.building import BY_VERTEX, KEYWORDS
+from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.model import Model
 from rmcif.model.numbers import UNLIMITED, Array, frozen, varies
 from rmcif.model.prices import Prices, from_ticks
@@ -16,12 +16,22 @@ from rmcif.model.scenarios import checked_names
 
 def arguments(model: Model) -> dict[str, Any]:
     """All but `tails` and `heads`. They build the same model on its graph."""
-    return {name: argument(model, name) for name in KEYWORDS}
+    return {name: argument(model, name) for name in ATTRIBUTES}
+
+
+def additions(model: Model) -> list[str]:
+    """The attributes that the model uses, of those that came after the first version of the saved format."""
+    later = {name: getattr(model, name) for name, attribute in ATTRIBUTES.items() if attribute.version > 1}
+    return [name for name, value in later.items() if value is not None and value is not False]
+
+
+def format_version(model: Model) -> int:
+    """The lowest version of the saved format that holds the model. All `features` need at least the second."""
+    return max([2 if features(model) else 1, *(ATTRIBUTES[name].version for name in additions(model))])
 
 
 def features(model: Model) -> list[str]:
     """Words for what the model has beyond arcs, costs and one demand, for whatever must refuse that."""
-    named = [name for name in (*BY_VERTEX, "overflow", "current", "change_cost") if getattr(model, name) is not None]
     demand = model.demand
     others = {
         "supplies by scenario": demand.supplies.ndim == 2,
@@ -29,7 +39,7 @@ def features(model: Model) -> list[str]:
         "an unlimited supply": (demand.supplies == UNLIMITED).any(),
         "closed arcs": model.costs.barred is not None,
     }
-    return named + [words for words, is_used in others.items() if is_used]
+    return additions(model) + [words for words, is_used in others.items() if is_used]
 
 
 def replaced(model: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -49,10 +59,8 @@ def replaced(model: Model, changes: Mapping[str, Any]) -> dict[str, Any]:
 
 def keeps_scenarios(model: Model, changes: Container[str]) -> bool:
     """Whether something that differs by scenario is left once these arguments are changed."""
-    arrays = {"capacities": model.capacities, "supplies": model.demand.supplies}
-    kept: list[Array | None] = [array for name, array in arrays.items() if name not in changes]
-    kept += [array for name, prices in model.prices.items() if name not in changes for array in prices]
-    return any(map(varies, kept))
+    kept = (getattr(model, name) for name in names_where(by_scenario=True) if name not in changes)
+    return any(any(map(varies, value)) if isinstance(value, Prices) else varies(value) for value in kept)
 
 
 def argument(model: Model, name: str) -> Any:

@@ -10,13 +10,15 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 
 from rmcif.errors import quote, quote_all
+from rmcif.model.attributes import names_where
 from rmcif.model.demand import Demand
 from rmcif.model.numbers import Array, Floats, Ints, frozen, total, varies
 from rmcif.model.origin import Origin
 from rmcif.model.prices import Prices, largest
 from rmcif.model.vertices import Graph, label_array
 
-PRICES: Final = ("costs", "vertex_costs", "shortage", "leftover", "overflow", "change_cost")
+PRICES: Final = names_where(kind="price")
+_BY_SCENARIO: Final = names_where(by_scenario=True)
 
 
 class Bounds(NamedTuple):
@@ -83,6 +85,10 @@ class Model:
     def prices(self) -> dict[str, Prices]:
         """The prices that were given, by keyword."""
         return {name: prices for name in PRICES if (prices := getattr(self, name)) is not None}
+
+    @property
+    def supplies(self) -> Ints:
+        return self.demand.supplies
 
     @cached_property
     def dearest(self) -> float:
@@ -156,16 +162,20 @@ class Model:
             return array if array.ndim == 1 or len(array) == 1 else array[start:stop]
 
         weights = self.probabilities[start:stop] if self.probabilities[start:stop].any() else np.ones(stop - start)
-        prices: dict[str, Any] = {name: given.mapped(rows) for name, given in self.prices.items()}
+        parts: dict[str, Any] = {
+            name: value.mapped(rows) if isinstance(value, Prices) else rows(value)
+            for name in _BY_SCENARIO
+            if (value := getattr(self, name)) is not None
+        }
+        demand = self.demand._replace(supplies=parts.pop("supplies"))
         return replace(
             self,
             scenario_names=self.scenario_names[start:stop],
             probabilities=frozen(weights / weights.sum()),
-            capacities=rows(self.capacities),
-            demand=self.demand._replace(supplies=rows(self.demand.supplies)),
+            demand=demand,
             inherited_reach=self.reach,
             inherited_bounds=None,
-            **prices,
+            **parts,
         )
 
     def alone(self, scenario: int) -> Model:

@@ -12,6 +12,7 @@ import numpy as np
 from rmcif.errors import InputError, quote
 from rmcif.instance import Instance, instance_of, lowering_of, model_of
 from rmcif.model import given
+from rmcif.model.attributes import names_where
 from rmcif.model.building import model_from
 from rmcif.model.criteria import Criterion
 from rmcif.model.labelled import by_arc_label
@@ -108,8 +109,9 @@ def _in_other_scenarios(model: Model, others: dict[str, Any]) -> Model:
         kept, origin = kept | {"scenario_names": None, "probabilities": None}, replace(origin, scenario_labels=())
     if model.overflow is None:
         kept["capacities"] = np.atleast_2d(model.capacities).min(axis=0)
-    for name in ("costs", "capacities", "vertex_costs"):
-        if isinstance(rows := kept[name], np.ndarray) and rows.ndim == 2 and (rows == rows[0]).all():
+    for name in names_where(by_scenario=True):
+        rows = kept[name]
+        if name != "supplies" and isinstance(rows, np.ndarray) and rows.ndim == 2 and (rows == rows[0]).all():
             kept[name] = rows[0]
     if "supplies" in others and model.demand.source is not None:
         kept |= dict.fromkeys(("source", "sink", "flow_value"))

@@ -14,8 +14,7 @@ from rmcif._core import __version__
 from rmcif.analysis.study.journal import Row
 from rmcif.errors import InputError, RmcifError
 from rmcif.instance import Instance, model_of
-from rmcif.model.building import BY_VERTEX
-from rmcif.model.given import user_prices
+from rmcif.model.given import additions, user_prices
 from rmcif.model.numbers import varies
 from rmcif.model.prices import Prices
 from rmcif.results.result import Result
@@ -97,10 +96,10 @@ def digest(instance: Instance | InputError) -> str:
     terminals = instance.source, instance.sink, instance.flow_value
     state.update(json.dumps([terminals, instance.probabilities], default=_describe).encode())
     # What is hashed from here on is left out where it is not given, so that earlier studies still resume.
-    for name in (*BY_VERTEX, "overflow", "current", "change_cost"):
-        if (value := getattr(model, name)) is not None:
-            array = user_prices(model, value) if isinstance(value, Prices) else value
-            state.update(name.encode() + np.ascontiguousarray(array).tobytes())
+    for name in additions(model):
+        value = getattr(model, name)
+        array = user_prices(model, value) if isinstance(value, Prices) else value
+        state.update(name.encode() + np.ascontiguousarray(array).tobytes())
     if varies(model.capacities):
         state.update(np.ascontiguousarray(model.capacities).data)
     return state.hexdigest()
