@@ -40,6 +40,7 @@ CHANGES = {
     "overflow": (SUPPLIED, [0, np.inf, 1.5]),
     "current": (SUPPLIED, [4, 4, 1]),
     "change_cost": (SUPPLIED | {"current": [4, 4, 1]}, 0.25),
+    "step": (SUPPLIED, 0.5),
 }
 """For each attribute: the arguments of an instance, and a value that makes it another one."""
 

@@ -64,7 +64,7 @@ def test_a_written_plan_can_be_evaluated_and_started_from(run, plan):
     [
         (f"solve missing.csv {DEMAND}", 2, "missing.csv"),
         ("solve lanes.csv --source Depot --sink Prot --flow 1", 2, "Did you mean 'Port'"),
-        ("solve lanes.csv --source Depot --sink Port --flow lots", 2, "neither a whole number nor 'max'"),
+        ("solve lanes.csv --source Depot --sink Port --flow lots", 2, "neither a number nor 'max'"),
         ("solve lanes.csv --source Depot --sink Port --flow 4", 3, "only 3 of 4 units"),
         (f"solve lanes.csv {DEMAND} --critrion regret", 2, "--criterion"),
         (f"solve lanes.csv {DEMAND} --method ec-9 --set populaton_size=3", 2, "Did you mean 'population_size'"),

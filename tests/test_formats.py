@@ -45,10 +45,10 @@ def test_version_1_still_reads(suffix):
 
 
 def test_newer_version_is_refused(tmp_path):
-    (tmp_path / "new.json").write_text('{"format": "rmcif-instance", "version": 3, "layers": []}')
-    np.savez(tmp_path / "new.npz", **dict(np.load(SAMPLES / "version-1.npz")) | {"version": 3})
+    (tmp_path / "new.json").write_text('{"format": "rmcif-instance", "version": 4, "layers": []}')
+    np.savez(tmp_path / "new.npz", **dict(np.load(SAMPLES / "version-1.npz")) | {"version": 4})
     for path in tmp_path.iterdir():
-        with pytest.raises(InputError, match="version 3, from a newer rmcif"):
+        with pytest.raises(InputError, match="version 4, from a newer rmcif"):
             rmcif.read(path)
 
 

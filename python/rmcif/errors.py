@@ -21,6 +21,21 @@ class InputError(RmcifError, ValueError):
     """The input is wrong, ambiguous or past a limit. The message names the place."""
 
 
+class FractionError(InputError):
+    """An amount is a fraction, and the model has no `step`.
+
+    `attribute` is the keyword of `Instance`, and `index` the place in its array or, for supplies given as a mapping,
+    among that mapping's values. `label` is the vertex, for an amount by vertex. `step` is the one that the message
+    suggests.
+    """
+
+    def __init__(
+        self, message: str, attribute: str = "", index: tuple[int, ...] = (), label: object = None, step: float = 1
+    ) -> None:
+        super().__init__(message)
+        self.attribute, self.index, self.label, self.step = attribute, index, label, step
+
+
 class InputWarning(UserWarning):
     """The input was read, but may not mean what it was taken to. `strict=True` makes it an InputError."""
 
@@ -32,7 +47,7 @@ class InfeasibleError(RmcifError):
     the rest.
     """
 
-    def __init__(self, message: str, max_flow: int = 0, cut: Iterable[int] = ()) -> None:
+    def __init__(self, message: str, max_flow: float = 0, cut: Iterable[int] = ()) -> None:
         super().__init__(message)
         self.max_flow = max_flow
         self.cut = list(cut)

@@ -3,6 +3,7 @@
 A flow is an amount for each arc, in the order of the arcs given, or a `Result`. Where the instance has a source and
 a sink, a flow may have any value; where it has supplies, a flow must meet them. No procedure changes its arguments.
 The paper has no limits or prices at vertices and no penalties, so those that move flow refuse an instance with any.
+Its flows are whole, so all of them refuse an instance with a `step`.
 """
 
 from __future__ import annotations
@@ -95,6 +96,7 @@ def augment(instance: Instance, flow: _Flow) -> Ints | None:
 
 def round(instance: Instance, flow: ArrayLike) -> Ints:
     """An integer flow near a fractional one. Its value is that one's, rounded to the nearest integer."""
+    _refuse_step(instance)
     amounts = amounts_on_arcs(model_of(instance), flow, "flow")
     if amounts.dtype == object:
         amounts = real_numbers(amounts, lambda arc: f"The flow on {model_of(instance).graph.arc_name(arc)}")
@@ -177,6 +179,11 @@ def _in_core(instance: Instance) -> Iterator[_core.Network]:
         yield lowered.core
 
 
+def _refuse_step(instance: Instance) -> None:
+    if model_of(instance).step is not None:
+        raise InputError("rmcif.flows works in whole units, and does not take an instance with a step. solve does.")
+
+
 def _seed(seed: Any) -> int:
     return whole(seed, "seed", 0, 2**64 - 1)
 
@@ -189,6 +196,7 @@ def _listed(flows: Any) -> list[Any]:
 
 def _total(instance: Instance, flows: list[Any]) -> Array:
     """In Python's integers, which do not overflow."""
+    _refuse_step(instance)
     total = np.zeros(model_of(instance).arcs, dtype=object)
     for flow in flows:
         if isinstance(flow, UnitFlow):
@@ -233,6 +241,7 @@ def _check_terminals(instance: Instance, procedure: str) -> None:
 
 
 def _asked(instance: Instance, value: int | None, procedure: str) -> Instance:
+    _refuse_step(instance)
     if value is None:
         return instance
     _check_terminals(instance, procedure)
@@ -241,6 +250,7 @@ def _asked(instance: Instance, value: int | None, procedure: str) -> Instance:
 
 def _checked(instance: Instance, flow: Any, what: str = "flow") -> tuple[Instance, Ints]:
     """The instance with the flow's value as its demand, and the flow."""
+    _refuse_step(instance)
     amounts = whole_on_arcs(model_of(instance), flow, what)
     if instance.source is not None and instance.shortage is None:
         instance = _with_demand(instance, _value(instance, amounts))

@@ -19,7 +19,7 @@ from rmcif.model.attributes import ATTRIBUTES
 from rmcif.model.building import model_from
 from rmcif.model.labelled import by_arc_label
 from rmcif.model.model import Model
-from rmcif.model.numbers import Array, Floats, Ints, frozen
+from rmcif.model.numbers import Array, Floats, frozen
 from rmcif.model.origin import Origin
 from rmcif.model.vertices import Graph, Label, graph_of
 
@@ -38,7 +38,8 @@ class Instance:
     """A network, its scenarios and what must be sent. It is checked when built, immutable and picklable.
 
     "By vertex" is a sequence in the order of `vertices`, or a mapping or Series from labels. An input that has labels
-    is matched by them, or refused. Each argument can be read back as an attribute.
+    is matched by them, or refused. Each argument can be read back as an attribute. There, a whole amount with no limit
+    is the largest int64, and `probabilities` are normalised.
 
     Args:
         tails: The vertex that each arc leaves: a string, or an integer of any size.
@@ -48,7 +49,7 @@ class Instance:
             a masked one, closes the arc in that scenario.
         source: Where `flow_value` units start.
         sink: Where they end.
-        flow_value: A whole number, or "max" for as much as can be sent. "max" also goes with `supplies`, which then
+        flow_value: An amount, or "max" for as much as can be sent. "max" also goes with `supplies`, which then
             need not balance.
         supplies: In place of a source and a sink: positive at sources and negative at sinks, by vertex, or scenarios x
             vertices. A flat sequence is indexed by integer label. They sum to zero, unless sources may keep some.
@@ -68,6 +69,9 @@ class Instance:
             or by arc. Without it, the plan must fit every scenario. An arc that is closed by its cost stays closed.
         current: The plan that runs today: by arc, a `Result`, or a table or its path. It need not be feasible.
         change_cost: The price of each unit by which an arc's flow differs from `current`: a number, or by arc.
+        step: The amount in which things move, such as 0.5 or 0.001. Without it, every amount must be whole. Amounts and
+            prices stay in your units, and amounts come back as floats, with inf for no limit. One that is no multiple
+            of the step is rounded to the safe side, with a note, and reads back as it was rounded.
     """
 
     _lowering: Lowering
@@ -81,7 +85,7 @@ class Instance:
         *,
         source: Label | None = None,
         sink: Label | None = None,
-        flow_value: int | Literal["max"] | None = None,
+        flow_value: float | Literal["max"] | None = None,
         supplies: ByVertex | None = None,
         surplus: bool = False,
         lower: ArrayLike | None = None,
@@ -95,6 +99,7 @@ class Instance:
         overflow: ArrayLike | None = None,
         current: ArrayLike | None = None,
         change_cost: ArrayLike | None = None,
+        step: float | None = None,
     ) -> None:
         arguments = {name: value for name, value in locals().items() if name != "self"}
         ends, _ = by_arc_label({"tails": tails, "heads": heads})
@@ -103,11 +108,11 @@ class Instance:
         self.__dict__["_lowering"] = Lowering.owning(model_from(graph, arguments, origin))
 
     # These give the arguments back. They are made from the table of attributes, below the class.
-    capacities: Ints
-    lower: Ints
+    capacities: Array
+    lower: Array
     source: Label | None
     sink: Label | None
-    supplies: Ints | Mapping[Label, Any] | None
+    supplies: Array | Mapping[Label, Any] | None
     surplus: bool
     scenario_names: tuple[str, ...]
     probabilities: Floats
@@ -117,8 +122,9 @@ class Instance:
     shortage: Any
     leftover: Any
     overflow: Any
-    current: Ints | None
+    current: Array | None
     change_cost: Any
+    step: float | None
 
     @cached_property
     def vertices(self) -> tuple[Label, ...]:
@@ -144,9 +150,9 @@ class Instance:
         return model.by_scenario(given.user_prices(model, model.costs))
 
     @property
-    def flow_value(self) -> int | None:
+    def flow_value(self) -> float | None:
         """The amount to send, with "max" worked out; None where the supplies alone say it."""
-        return model_of(self).demand.amount
+        return given.flow_value(model_of(self))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -231,7 +237,8 @@ class Instance:
 
     def __repr__(self) -> str:
         model = model_of(self)
-        amount = "" if model.required is None else f", {model.required:,} unit{'s' * (model.required != 1)} to send"
+        units = None if model.required is None else model.amount_text(model.required)
+        amount = "" if units is None else f", {units} unit{'s' * (units != '1')} to send"
         return f"<Instance: {model.vertices:,} vertices, {model.arcs:,} arcs, {model.scenarios:,} scenarios{amount}>"
 
 

@@ -14,9 +14,9 @@ from rmcif.instance import Instance, instance_of, lowering_of, model_of
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Ints
-from rmcif.model.prices import from_ticks
 from rmcif.model.what_if import on_average
 from rmcif.results.count import demand_met, faults, traffic
+from rmcif.results.plan import plan_behind
 from rmcif.results.result import Result
 from rmcif.results.score import gap_between, in_user_numbers, score
 from rmcif.results.today import plan_costs
@@ -94,9 +94,9 @@ def comparison(
     if criteria is None:
         criteria = [name for name in _CRITERIA if name != "relative" or seen.min() > 0]
 
-    solved = _plans(planning, ["expected", *criteria], alpha, from_ticks(seen, model.places), options)
+    solved = _plans(planning, ["expected", *criteria], alpha, model.money(seen), options)
     extra = _plan_for_the_mean(planning, options)
-    plans = {name: (plan.flow, plan.gap, plan.status) for name, plan in (solved | extra).items()}
+    plans = {name: (plan_behind(plan), plan.gap, plan.status) for name, plan in (solved | extra).items()}
     shown = [*dict.fromkeys(criteria), *extra]
     if current is not None:
         plans[CURRENT] = current, None, "infeasible" if faults(model, current) else "feasible"
@@ -114,7 +114,7 @@ def comparison(
     table = pl.DataFrame(list(map(row, shown)), schema_overrides={"gap": pl.Float64})
     costs = {name: plan_costs(model, plans[name][0]) for name in shown}
     table = table.with_columns(price_of_robustness=price)
-    return Comparison(table, costs, from_ticks(optima, model.places), planning, scoring)
+    return Comparison(table, costs, model.money(optima), planning, scoring)
 
 
 def _scores(model: Model, plan: Ints, alpha: float | None, optima: Array) -> dict[str, float | None]:

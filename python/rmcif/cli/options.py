@@ -60,13 +60,13 @@ def given(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in keywords.items() if value is not None and value != ()}
 
 
-def _flow_value(text: str) -> int | str:
+def _flow_value(text: str) -> float | str:
     if text.lower() == "max":
         return "max"
     try:
-        return int(text)
-    except ValueError:
-        raise click.BadParameter(f"{text!r} is neither a whole number nor 'max'") from None
+        return number(text)
+    except click.BadParameter:
+        raise click.BadParameter(f"{text!r} is neither a number nor 'max'") from None
 
 
 def _columns(text: str) -> dict[str, str]:
@@ -89,6 +89,7 @@ _READING = [
     click.option("--overflow", type=number, metavar="PRICE", help="The price of each unit over a scenario's capacity."),
     click.option("--current", type=FILE, metavar="PLAN", help="The plan that runs today: its arcs and their amounts."),
     click.option("--change-cost", type=number, metavar="PRICE", help="The price of each unit of change from today."),
+    click.option("--step", type=number, metavar="AMOUNT", help="The amount in which things move, such as 0.5."),
     click.option("--scenarios", type=names, metavar="COLUMNS", help="The cost columns to use, as a,b,c or Jan:Dec."),
     click.option("--missing", metavar="closed|highest", help="What a cost that is missing stands for."),
     click.option("--scenario-names", type=names, metavar="NAMES", help="New names for the scenarios, as a,b,c."),

@@ -34,7 +34,7 @@ def _top(text: str) -> int | None:
 @deciding.what_if
 @options.criterion
 @options.alpha
-@click.option("--extra", type=int, default=1, metavar="N", help="Raise each limit by this many units.  [default: 1]")
+@click.option("--extra", type=options.number, metavar="N", help="Raise each limit by this many units.  [default: 1]")
 @click.option("--top", type=_top, default="20", metavar="N|all", help="How many to try of each kind.  [default: 20]")
 @click.option("--method", metavar="NAME", help="The method of every solve: auto (default) or highs.")
 @options.time_limit
@@ -48,7 +48,7 @@ def _top(text: str) -> int | None:
 def sensitivity(
     files: tuple[Path, ...],
     criterion: str,
-    extra: int,
+    extra: float | None,
     top: int | None,
     scheduler: str | None,
     output: Path | None,
@@ -70,10 +70,10 @@ def sensitivity(
         say(json.dumps(found.table.to_dicts(), default=str))
     else:
         introduce(instance)
-        say("\n".join(_lines(found, extra)) + f"\n\nWrote {output}" * bool(output))
+        say("\n".join(_lines(found)) + f"\n\nWrote {output}" * bool(output))
 
 
-def _lines(found: Ranking, extra: int) -> Iterator[str]:
+def _lines(found: Ranking) -> Iterator[str]:
     base, rows = found.base, found.table.to_dicts()
     model, measure = model_of(instance_behind(base)), MEASURES[base.criterion]
     proof = "optimal" if base.status == "optimal" else f"within {percent(base.gap or 0)} of the best possible"
@@ -93,7 +93,7 @@ def _lines(found: Ranking, extra: int) -> Iterator[str]:
             return printable(row["vertex"])
         return printable(f"{row['tail']} -> {row['head']}{which_arc(model, row['arc'])}")
 
-    more = count(extra, "more unit")
+    more = count(found.extra, "more unit")
     if savers := [row for row in rows if row["saving"] > 0]:
         yield f"\nWorth raising: how much {more} would take off the {measure}."
         yield aligned(["limit", "saving"], [[f"{r['limit']} of {place(r)}", figure(r, "saving")] for r in savers])

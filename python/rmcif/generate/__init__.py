@@ -160,6 +160,8 @@ def _with_costs(
     stream: Stream,
     max_cost: int = 99,
 ) -> Instance:
+    if isinstance(flow_value, float) and not flow_value.is_integer():
+        raise InputError(f"The flow value is {flow_value}, but must be a whole number or 'max'.")
     if flow_value is None:
         flow_value = max(1, _max_flow(arcs, capacities) * 7 // 10)
     costs = np.empty((scenarios, len(capacities)), dtype=np.int64)
@@ -171,4 +173,4 @@ def _with_costs(
 
 def _max_flow(arcs: _Arcs, capacities: _Ints) -> int:
     free, sink = np.zeros_like(capacities), int(arcs[1].max())
-    return Instance(*arcs, capacities, free, source=0, sink=sink, flow_value="max").flow_value or 0
+    return int(Instance(*arcs, capacities, free, source=0, sink=sink, flow_value="max").flow_value or 0)

@@ -24,6 +24,7 @@ FORMAT: Final = "rmcif-instance"
 VERSION: Final = max(attribute.version for attribute in ATTRIBUTES.values())
 _NEEDED: Final = ("tails", "heads", "costs")
 _KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES)
+_NUMBERS: Final = (*names_where(kind="price"), *names_where(kind="amount"))
 
 
 def parse_json(data: bytes) -> Any:
@@ -124,23 +125,25 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
         if fields.get("vertices") is not None:
             graph = graph.among(listed_graph(fields["vertices"]))
     arguments: dict[str, Any] = {key: fields[key] for key in ATTRIBUTES if key in fields}
-    arguments |= {key: _decoded(fields[key]) for key in names_where(kind="price") if key in fields}
+    arguments |= {key: _decoded(fields[key]) for key in _NUMBERS if key in fields}
     return Draft(graph, arguments, remarks=Remarks([f"Keys left out: {quote_all(unknown)}."] if unknown else []))
 
 
-def _decoded(prices: Any) -> Any:
-    """JSON has no infinity, so a price that is infinite is saved as the text "inf"."""
-    if isinstance(prices, dict):
-        return {label: _decoded(price) for label, price in prices.items()}
-    if isinstance(prices, list) and ("inf" in prices or (prices and isinstance(prices[0], list))):
-        return [_decoded(price) for price in prices]
-    return math.inf if isinstance(prices, str) and prices == "inf" else prices
+def _decoded(value: Any) -> Any:
+    """JSON has no infinity, so a number that is infinite is saved as the text "inf"."""
+    if isinstance(value, dict):
+        return {label: _decoded(entry) for label, entry in value.items()}
+    if isinstance(value, list) and ("inf" in value or (value and isinstance(value[0], list))):
+        return [_decoded(entry) for entry in value]
+    return math.inf if isinstance(value, str) and value == "inf" else value
 
 
 def _encoded(value: Any) -> Any:
-    """With "inf" for an infinite price, and null for no limit."""
+    """With "inf" for an infinite number."""
     if isinstance(value, dict):
         return {label: _encoded(entry) for label, entry in value.items()}
+    if isinstance(value, tuple) and math.inf in value:
+        return [_encoded(entry) for entry in value]
     if isinstance(value, np.ndarray):
         if value.dtype.kind == "f" and (value == math.inf).any():
             value = np.where(value == math.inf, np.array("inf", dtype=object), value)
@@ -163,7 +166,7 @@ def write_json(instance: Instance, file: IO[bytes]) -> None:
     fields = {"format": FORMAT, "version": None, "tails": instance.tails, "heads": instance.heads} | _fields(instance)
     for key in names_where(kind="amount", default=math.inf):
         if isinstance(limit := fields.get(key), np.ndarray):
-            fields[key] = np.where(limit == UNLIMITED, np.array(None), limit)
+            fields[key] = np.where(limit >= UNLIMITED, np.array(None), limit)
     for i, (key, value) in enumerate(fields.items()):
         text = json.dumps(_encoded(value), ensure_ascii=False)
         file.write(f'{"," if i else "{"}\n "{key}": {text}'.encode(errors="backslashreplace"))

@@ -40,6 +40,8 @@ class Attribute:
     """Whether it may be inf."""
     single: bool = False
     """Whether one value may stand for all, which makes it a key of a job's [model]."""
+    rounded: Literal["down", "up", "nearest"] = "down"
+    """For an amount: the safe side, if it is no multiple of the step. A demand is a negative supply, so it grows."""
     version: int = 1
     """The version of the saved format that brought it."""
 
@@ -56,7 +58,7 @@ _ROWS: Final = (
     ),
     Attribute(
         "flow_value", "model", "amount", "flow value", 'The amount to send, or "max" for as much as can be sent.',
-        single=True,
+        single=True, rounded="up",
     ),
     Attribute(
         "supplies", "vertex", "amount", "supply", "What a vertex has to send; a demand is negative.",
@@ -78,7 +80,7 @@ _ROWS: Final = (
     ),
     Attribute(
         "lower", "arc", "amount", "lower bound", "The least that an arc must carry.",
-        key="lower", default=0, signed=True,
+        key="lower", default=0, signed=True, rounded="up",
     ),
     Attribute(
         "throughput", "vertex", "amount", "throughput", "The most that a vertex may handle.",
@@ -90,7 +92,7 @@ _ROWS: Final = (
     ),
     Attribute(
         "min_supplies", "vertex", "amount", "least supply", "The least that a source must send.",
-        key="min_supply", default=0, version=2,
+        key="min_supply", default=0, rounded="up", version=2,
     ),
     Attribute(
         "shortage", "vertex", "price", "shortage price", "The price of each unit that a vertex lacks; inf forbids it.",
@@ -106,11 +108,15 @@ _ROWS: Final = (
     ),
     Attribute(
         "current", "arc", "amount", "current flow", "What an arc carries in the plan that runs today.",
-        key="current", default=0, signed=True, version=2,
+        key="current", default=0, signed=True, rounded="nearest", version=2,
     ),
     Attribute(
         "change_cost", "arc", "price", "change cost", "The price of each unit by which an arc differs from today.",
         key="change_cost", default=0, single=True, version=2,
+    ),
+    Attribute(
+        "step", "model", "number", "step", "The amount in which things move, such as 0.5; whole units unless given.",
+        single=True, version=3,
     ),
 )
 # fmt: on

@@ -15,11 +15,13 @@ from rmcif.model.consistency import check_model
 from rmcif.model.demand import check_priced, demand_of
 from rmcif.model.labelled import ROWS, as_matrix, by_arc_label, by_name, has_labels, index_of
 from rmcif.model.model import Model
-from rmcif.model.numbers import Array, Place, frozen, number, whole_numbers
+from rmcif.model.numbers import Array, Place, frozen, number
 from rmcif.model.origin import Origin
 from rmcif.model.prices import Prices, price_array
+from rmcif.model.rounding import SMALLER_STEP, Rounding
 from rmcif.model.scenarios import checked_names, checked_probabilities
 from rmcif.model.shapes import by_arc, by_scenario
+from rmcif.model.steps import checked_step, from_steps
 from rmcif.model.vertices import Graph
 
 DEMAND: Final = ("source", "sink", "flow_value", "supplies")
@@ -40,14 +42,19 @@ def model_from(
     aligned, arc_labels = by_arc_label(by_arc_given, graph, origin.arc_labels)
     given |= aligned
     flags: dict[str, Any] = {name: _flag(given[name], name) for name in names_where(of="model", kind="flag")}
+    rounding = Rounding(checked_step(given["step"]))
 
     # The costs come first, as their rows may name the scenarios; then the supplies, which may add vertices.
     read = _Reader(graph, given, origin, arc_name or graph.arc_name)
     costs = by_scenario(price_array(read.rows(given["costs"], "costs"), "costs"), "costs", len(graph.tails))
     spare = flags["surplus"] or given["shortage"] is not None
-    read.graph, demand = demand_of(graph, *map(given.get, DEMAND), spare=spare, rows=lambda x: read.rows(x, "supplies"))
+    read.graph, demand = demand_of(
+        graph, *map(given.get, DEMAND), spare=spare, rows=lambda x: read.rows(x, "supplies"), rounding=rounding
+    )
     arrays = {"costs": costs} | read.arrays(skip=("costs", "supplies"))
     read.name_scenarios(**arrays, supplies=demand.supplies)
+    amounts = _amounts(arrays, read, rounding)
+    rounding.refuse_fractions()
 
     if "leftover" in arrays and isinstance(read.forms.get("leftover"), int | float):
         arrays["leftover"] = np.where(np.atleast_2d(demand.supplies).min(axis=0) < 0, arrays["leftover"], 0)
@@ -62,13 +69,21 @@ def model_from(
         scenario_names=read.names,
         probabilities=checked_probabilities(read.rows(given["probabilities"], "probabilities", flat=True), read.names),
         places=places,
+        step=rounding.step,
         forms=read.forms,
-        origin=replace(origin, arc_labels=arc_labels, scenario_labels=row_labels),
+        origin=replace(
+            origin, arc_labels=arc_labels, scenario_labels=row_labels, notes=(*origin.notes, *rounding.notes)
+        ),
         **flags,
         **ticks,
-        **_amounts(arrays, read),
+        **amounts,
     )
-    check_model(model, read.arc_name)
+    try:
+        check_model(model, read.arc_name)
+    except InputError as error:
+        if not rounding.notes:
+            raise
+        raise InputError(" ".join([str(error), *rounding.notes, SMALLER_STEP])) from None
     return model
 
 
@@ -78,13 +93,18 @@ def _flag(value: Any, name: str) -> bool:
     return bool(value)
 
 
-def _amounts(arrays: Mapping[str, Array], read: _Reader) -> dict[str, Any]:
-    """The amounts among `arrays`, checked and made integers."""
-    return {
-        name: whole_numbers(array, read.place(name, array), unlimited=ATTRIBUTES[name].infinite)
-        for name, array in arrays.items()
-        if ATTRIBUTES[name].kind == "amount"
-    }
+def _amounts(arrays: Mapping[str, Array], read: _Reader, rounding: Rounding) -> dict[str, Any]:
+    """The amounts among `arrays`, checked and in steps."""
+    amounts = {}
+    for name, array in arrays.items():
+        attribute = ATTRIBUTES[name]
+        if attribute.kind != "amount":
+            continue
+        label = read.graph.label if attribute.of == "vertex" else None
+        amounts[name] = rounding.steps(name, array, read.place(name, array), unlimited=attribute.infinite, label=label)
+        if rounding.step is not None and isinstance(read.forms.get(name), int | float) and array.size:
+            read.forms[name] = from_steps(amounts[name].item(0), rounding.step)  # so it reads back as it was rounded
+    return amounts
 
 
 def _prices(arrays: Mapping[str, Array], read: _Reader) -> tuple[int | None, dict[str, Any]]:

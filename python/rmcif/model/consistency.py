@@ -37,38 +37,42 @@ def _check_arcs(model: Model, arc_name: Callable[[int], str]) -> None:
     if (wrong := capacities < np.minimum(lower, 0)).any():
         *scenario, arc = first(wrong)
         words = " ".join([arc_name(arc), *map(model.within, scenario)])
-        fault = f"is below its lower bound, {lower[arc]}" if lower[arc] else "is negative"
-        raise InputError(f"The capacity of {words} is {capacities[(*scenario, arc)]}, which {fault}.")
+        fault = f"is below its lower bound, {model.amount_text(lower[arc])}" if lower[arc] else "is negative"
+        raise InputError(
+            f"The capacity of {words} is {model.amount_text(capacities[(*scenario, arc)])}, which {fault}."
+        )
     if (wrong := lower > model.bounds.upper).any():
         (arc,) = first(wrong)
         upper, where = model.capacity_words(arc)
         raise InputError(
-            f"The capacity of {arc_name(arc)}{where} is {upper}, which is below its lower bound, {lower[arc]}."
+            f"The capacity of {arc_name(arc)}{where} is {upper}, which is below its lower bound, "
+            f"{model.amount_text(lower[arc])}."
         )
 
 
 def _check_demand(model: Model) -> None:
-    demand, name = model.demand, model.graph.vertex_name
+    demand, name, text = model.demand, model.graph.vertex_name, model.amount_text
     if demand.is_max and model.shortage is not None:
         raise InputError(
             f"{option('flow_value', 'max')} sends all that it can, and {option('shortage')} what pays. Give only one."
         )
     if model.shortage is None and not demand.is_max:
-        check_balance(np.atleast_2d(demand.supplies)[0], model.surplus)
+        check_balance(np.atleast_2d(demand.supplies)[0], model.surplus, model.step)
     if model.min_supplies is not None:
         if demand.source is not None or not (model.surplus or demand.is_max or model.shortage is not None):
             raise InputError(f"A least supply needs {option('supplies')} and {option('surplus', True)}.")
         if (wrong := (model.min_supplies < 0) | (model.min_supplies > np.maximum(model.reach.most, 0))).any():
             (vertex,) = first(wrong)
             raise InputError(
-                f"The least supply of {name(vertex)} is {model.min_supplies[vertex]:,}, but must be from 0 to its "
-                f"supply, {max(model.reach.most[vertex], 0):,}."
+                f"The least supply of {name(vertex)} is {text(model.min_supplies[vertex])}, but must be from 0 to "
+                f"its supply, {text(max(model.reach.most[vertex], 0))}."
             )
     if (wrong := model.bounds.least > model.bounds.most).any():
         (vertex,) = first(wrong)
         raise InputError(
-            f"No amount suits {name(vertex)} in every scenario: it must send at least {model.bounds.least[vertex]:,} "
-            f"and at most {model.bounds.most[vertex]:,}. Give it a finite price for a shortage or a leftover."
+            f"No amount suits {name(vertex)} in every scenario: it must send at least "
+            f"{text(model.bounds.least[vertex])} and at most {text(model.bounds.most[vertex])}. Give it a finite price "
+            "for a shortage or a leftover."
         )
     endless = model.reach.most == UNLIMITED
     keeps = model.reach.least < 0
@@ -88,7 +92,8 @@ def _check_handling(model: Model, arc_name: Callable[[int], str]) -> None:
     if model.throughput is not None and (model.throughput < 0).any():
         (vertex,) = first(model.throughput < 0)
         raise InputError(
-            f"The throughput of {graph.vertex_name(vertex)} is {model.throughput[vertex]}, which is negative."
+            f"The throughput of {graph.vertex_name(vertex)} is {model.amount_text(model.throughput[vertex])}, which "
+            "is negative."
         )
     if (wrong := (model.lower < 0) & (counted[graph.tails] | counted[graph.heads])).any():
         raise InputError(

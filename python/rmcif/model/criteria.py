@@ -9,7 +9,6 @@ from rmcif.errors import InputError, quote
 from rmcif.model.arguments import choice, real
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Floats, Ints
-from rmcif.model.prices import from_ticks
 
 NAMES = {
     "absolute": "absolute",
@@ -77,5 +76,5 @@ def no_ratio(model: Model, scenario: int, optimum: float) -> InputError:
     """The error for relative regret in a scenario whose optimum, in ticks, is not positive."""
     return InputError(
         "The criterion 'relative' divides by each scenario's optimum, which must be positive, but that of scenario "
-        f"{quote(model.scenario_names[scenario])} is {from_ticks(optimum, model.places):g}. Use 'regret' instead."
+        f"{quote(model.scenario_names[scenario])} is {model.money(optimum):g}. Use 'regret' instead."
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -10,8 +11,10 @@ import numpy as np
 from rmcif.errors import InputError, nearest, option, quote
 from rmcif.model import limits
 from rmcif.model.by_vertex import Listed, listed
-from rmcif.model.numbers import UNLIMITED, Array, Ints, as_array, first, frozen, total, whole_numbers
-from rmcif.model.vertices import Graph, as_label, key
+from rmcif.model.numbers import UNLIMITED, Array, Ints, as_array, first, frozen, number, total
+from rmcif.model.rounding import Rounding
+from rmcif.model.steps import amount_text, from_steps
+from rmcif.model.vertices import Graph, Label, as_label, key
 
 
 class Demand(NamedTuple):
@@ -37,7 +40,15 @@ class Demand(NamedTuple):
 
 
 def demand_of(
-    graph: Graph, source: Any, sink: Any, flow_value: Any, supplies: Any, *, spare: bool, rows: Callable[[Any], Any]
+    graph: Graph,
+    source: Any,
+    sink: Any,
+    flow_value: Any,
+    supplies: Any,
+    *,
+    spare: bool,
+    rows: Callable[[Any], Any],
+    rounding: Rounding,
 ) -> tuple[Graph, Demand]:
     """The checked demand, and the graph with any vertex that only the supplies name.
 
@@ -47,12 +58,12 @@ def demand_of(
     missing = [name for name, value in trio.items() if value is None]
     is_max = isinstance(flow_value, str) and flow_value.strip().lower() == "max"
     if supplies is None and not missing:
-        return graph, _between(graph, source, sink, None if is_max else flow_value)
+        return graph, _between(graph, source, sink, None if is_max else flow_value, rounding)
     ends = f"{option('source')}, {option('sink')} and {option('flow_value')}"
     if supplies is None:
         pairing = f" To pair off tails with heads, read the arcs with {option('assign', True)}."
         raise InputError(
-            f"Say what to send: give {ends} (a whole number or 'max'), or else {option('supplies')}. "
+            f"Say what to send: give {ends} (a number or 'max'), or else {option('supplies')}. "
             f"Missing: {', '.join(map(option, missing))}.{pairing if len(missing) == len(trio) else ''}"
         )
     if len(missing) + is_max < len(trio):
@@ -61,13 +72,13 @@ def demand_of(
             f"With supplies, the only {option('flow_value')} is 'max'."
         )
     if (mapping := listed(supplies, "supplies", rows)) is not None:
-        graph, amounts, named = _by_label(graph, mapping, spare or is_max)
+        graph, amounts, named = _by_label(graph, mapping, spare or is_max, rounding)
     else:
-        graph, amounts, named = *_by_position(graph, as_array(supplies, "supplies"), spare or is_max), None
+        graph, amounts, named = *_by_position(graph, as_array(supplies, "supplies"), spare or is_max, rounding), None
     return graph, Demand(amounts[0] if amounts.shape[:-1] == (1,) else amounts, is_max=is_max, listed=named)
 
 
-def _between(graph: Graph, source: Any, sink: Any, flow_value: Any) -> Demand:
+def _between(graph: Graph, source: Any, sink: Any, flow_value: Any, rounding: Rounding) -> Demand:
     start, end = graph.find(source, "source"), graph.find(sink, "sink")
     if start == end:
         raise InputError(f"The source and the sink are the same vertex, {quote(source)}.")
@@ -75,33 +86,36 @@ def _between(graph: Graph, source: Any, sink: Any, flow_value: Any) -> Demand:
     if demand.is_max:
         return demand
     label = as_label(flow_value)
-    value = None if label is None else key(label)
-    if not isinstance(value, int) or value < 0:
-        raise InputError(
-            f"{option('flow_value')} is {quote(flow_value)}, but must be a whole number from 0 up, or 'max'."
-        )
-    limits.check(value, limits.AMOUNT, "units in flow_value")
-    return demand.sending(value)
+    value = number(None if isinstance(flow_value, bool | np.bool_) else flow_value if label is None else key(label))
+    if value is None or not 0 <= value < math.inf:
+        raise InputError(f"{option('flow_value')} is {quote(flow_value)}, but must be a number from 0 up, or 'max'.")
+    limits.check(int(value), limits.AMOUNT, "units in flow_value")
+    steps = rounding.steps("flow_value", np.array([value]), lambda _: option("flow_value"))
+    return demand.sending(int(steps[0]))
 
 
-def _amounts(array: Array, name: Callable[[int], str], spare: bool) -> Ints:
-    """Whole supplies. Where sources keep what is not needed, one past the limit stands for "enough"."""
+def _amounts(array: Array, label: Callable[[int], Label], spare: bool, rounding: Rounding) -> Ints:
+    """Supplies in steps. Where sources keep what is not needed, one past the limit stands for "enough"."""
 
     def place(*at: int) -> str:
-        return f"The supply of vertex {name(at[-1])}" + (f" in row {at[0]}" if len(at) > 1 else "")
+        return f"The supply of vertex {quote(label(at[-1]))}" + (f" in row {at[0]}" if len(at) > 1 else "")
+
+    def steps(amounts: Array) -> Ints:
+        return rounding.steps("supplies", amounts, place, balanced=not spare, label=label)
 
     if not spare:
-        return whole_numbers(array, place)
+        return steps(array)
+    most = min(limits.AMOUNT, from_steps(limits.AMOUNT, rounding.step))
     if array.dtype == object:
-        enough = np.vectorize(lambda x: isinstance(x, int | float) and x > limits.AMOUNT, otypes=[bool])(array)
+        enough = np.vectorize(lambda x: isinstance(x, int | float) and x > most, otypes=[bool])(array)
     else:
-        enough = array.astype(np.float64) > limits.AMOUNT
+        enough = array.astype(np.float64) > most
     if not enough.any():
-        return whole_numbers(array, place)
-    return frozen(np.where(enough, UNLIMITED, whole_numbers(np.where(enough, 0, array), place)))
+        return steps(array)
+    return frozen(np.where(enough, UNLIMITED, steps(np.where(enough, 0, array))))
 
 
-def _by_position(graph: Graph, array: Array, spare: bool) -> tuple[Graph, Ints]:
+def _by_position(graph: Graph, array: Array, spare: bool, rounding: Rounding) -> tuple[Graph, Ints]:
     if array.ndim not in (1, 2) or (array.ndim == 2 and not len(array)):
         raise InputError(
             "supplies must be a sequence indexed by vertex, scenarios x vertices, or a mapping from label to amount."
@@ -110,11 +124,11 @@ def _by_position(graph: Graph, array: Array, spare: bool) -> tuple[Graph, Ints]:
     limits.check_size(vertices=count)
     if array.ndim == 1 or count != len(graph.labels):
         graph = graph.numbered(count)
-    return graph, _amounts(array, lambda vertex: quote(graph.label(vertex)), spare)
+    return graph, _amounts(array, graph.label, spare, rounding)
 
 
-def _by_label(graph: Graph, mapping: Listed, spare: bool) -> tuple[Graph, Ints, tuple[int, ...]]:
-    amounts = _amounts(mapping.values, lambda i: quote(mapping.labels[i]), spare)
+def _by_label(graph: Graph, mapping: Listed, spare: bool, rounding: Rounding) -> tuple[Graph, Ints, tuple[int, ...]]:
+    amounts = _amounts(mapping.values, mapping.labels.__getitem__, spare, rounding)
     isolated = {}
     for i, name in enumerate(mapping.labels):
         if graph.position(name) is None and (label := as_label(name)) is not None:
@@ -128,7 +142,7 @@ def _by_label(graph: Graph, mapping: Listed, spare: bool) -> tuple[Graph, Ints, 
     return graph, frozen(Listed(mapping.labels, amounts).spread(named, len(graph.labels), 0)), named
 
 
-def check_balance(supplies: Ints, surplus: bool) -> None:
+def check_balance(supplies: Ints, surplus: bool, step: float | None = None) -> None:
     """Supplies that are the same in every scenario, and must be met in full."""
     offered, needed = total(supplies[supplies > 0]), -total(supplies[supplies < 0])
     if offered == needed or (surplus and offered > needed):
@@ -138,9 +152,10 @@ def check_balance(supplies: Ints, surplus: bool) -> None:
         if offered > needed
         else f"With {option('flow_value', 'max')}, as much as can be is sent; or give {option('shortage')}."
     )
+    offers, needs, excess = (amount_text(from_steps(steps, step)) for steps in (offered, needed, offered - needed))
     raise InputError(
-        f"The supplies are unbalanced: sources offer {offered:,} and sinks need {needed:,}, so "
-        f"they sum to {offered - needed:,}, not 0. {advice}"
+        f"The supplies are unbalanced: sources offer {offers} and sinks need {needs}, so they sum to {excess}, not 0. "
+        f"{advice}"
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.model import Model
-from rmcif.model.numbers import UNLIMITED, Array, frozen, varies
+from rmcif.model.numbers import UNLIMITED, Array, Ints, frozen, varies
 from rmcif.model.prices import Prices, from_ticks
 from rmcif.model.scenarios import checked_names
 
@@ -68,13 +68,26 @@ def argument(model: Model, name: str) -> Any:
     if name in ("source", "sink"):
         return None if demand.source is None else graph.label(getattr(demand, name))
     if name == "flow_value":
-        return "max" if demand.is_max else demand.amount
+        return "max" if demand.is_max else flow_value(model)
     if name == "supplies":
-        return None if demand.source is not None else _in_form(model, demand.supplies, demand.listed)
+        return (
+            None if demand.source is not None else _in_form(model, _user_amounts(model, demand.supplies), demand.listed)
+        )
     value = getattr(model, name)
     if isinstance(value, Prices):
         value = user_prices(model, value)
+    elif value is not None and ATTRIBUTES[name].kind == "amount":
+        value = _user_amounts(model, value)
     return _in_form(model, value, model.forms.get(name))
+
+
+def flow_value(model: Model) -> float | None:
+    """The amount to send in the user's units, with "max" worked out; None where the supplies alone say it."""
+    return None if model.demand.amount is None else model.amount(model.demand.amount)
+
+
+def _user_amounts(model: Model, steps: Ints) -> Array:
+    return steps if model.step is None else frozen(model.amount(steps))
 
 
 def user_prices(model: Model, prices: Prices) -> Array:

@@ -15,6 +15,7 @@ from rmcif.model.demand import Demand
 from rmcif.model.numbers import Array, Floats, Ints, frozen, total, varies
 from rmcif.model.origin import Origin
 from rmcif.model.prices import Prices, largest
+from rmcif.model.steps import amount_text, from_steps, spelling, times_step
 from rmcif.model.vertices import Graph, label_array
 
 PRICES: Final = names_where(kind="price")
@@ -40,7 +41,10 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Prices are in ticks of 10^-places. What may differ by scenario has a row for each, or else one dimension less.
+    """Amounts are whole steps, and prices are ticks of 10^-places for each of the user's units.
+
+    What a plan pays is counted as steps x ticks, and is said to be in ticks too: `money` converts that, and `amount`
+    converts steps. What may differ by scenario has a row for each, or else one dimension less.
 
     Only `costs` always has two dimensions, and its one row may stand for every scenario.
     """
@@ -62,6 +66,7 @@ class Model:
     leftover: Prices | None = None
     overflow: Prices | None = None
     change_cost: Prices | None = None
+    step: float | None = None
     forms: Mapping[str, tuple[int, ...] | float] = field(default_factory=dict)
     """For a keyword that came as a mapping, the vertices named; for one that came as one number, that number."""
     origin: Origin = field(default_factory=Origin)
@@ -89,6 +94,23 @@ class Model:
     @property
     def supplies(self) -> Ints:
         return self.demand.supplies
+
+    def amount(self, steps: Any) -> Any:
+        """A number or an array of steps, in the user's units."""
+        return from_steps(steps, self.step)
+
+    def amount_text(self, steps: int) -> str:
+        """A number of steps as a message gives it, in the user's units."""
+        return amount_text(self.amount(steps))
+
+    def money(self, ticks: Any) -> Any:
+        """What is paid, as a number or an array of ticks, in the user's numbers."""
+        return times_step(ticks, self.step, self.places or 0)
+
+    @property
+    def money_places(self) -> int | None:
+        """The decimal places that spell what any plan pays; None if the prices are not decimals."""
+        return None if self.places is None else self.places + spelling(self.step).places
 
     @cached_property
     def dearest(self) -> float:
@@ -190,7 +212,7 @@ class Model:
         """The most that the plan may send on an arc; and " in" the scenarios that set it, unless all do."""
         upper = int(self.bounds.upper[arc])
         setting = self.by_scenario(self.capacities)[:, arc] == upper
-        words = f"{upper:,}"
+        words = self.amount_text(upper)
         if self.costs.barred is not None and self.costs.barred[:, arc].any():
             setting, words = self.by_scenario(self.costs.barred)[:, arc], "0, as it is closed"
         names = [self.scenario_names[scenario] for scenario in np.flatnonzero(setting)]

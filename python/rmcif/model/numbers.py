@@ -25,6 +25,14 @@ _SAFE_SUM: Final = 2.0**60  # a few sums of this size add up in an int64
 _IN_RANGE: Final = f"within ±{limits.AMOUNT:,}"
 
 
+class NotWhole(InputError):
+    """The value at `index` is a fraction. `fractions` has every such value of its array."""
+
+    def __init__(self, message: str, index: tuple[int, ...] = (), fractions: Any = ()) -> None:
+        super().__init__(message)
+        self.index, self.fractions = index, np.asarray(fractions, dtype=np.float64)
+
+
 def frozen(array: Array) -> Array:
     """`array`, made read-only."""
     array.setflags(write=False)
@@ -146,7 +154,10 @@ def whole_numbers(array: Array, place: Place, *, unlimited: bool = False) -> Int
             _refuse(abs(finite) >= UNLIMITED, array, place, _IN_RANGE)
         finite = _without_noise(finite)
         wholes = finite.astype(np.int64)
-        _refuse(wholes != finite, array, place, "a whole number")
+        if (is_fraction := wholes != finite).any():
+            index = first(is_fraction)
+            message = f"{place(*index)} is {quote(array[index])}, but must be a whole number."
+            raise NotWhole(message, index, finite[is_fraction])
         wholes[endless] = UNLIMITED
     if not unlimited:
         _refuse((wholes < -limits.AMOUNT) | (wholes > limits.AMOUNT), array, place, _IN_RANGE)
@@ -157,8 +168,21 @@ def _without_noise(amounts: Array) -> Array:
     """Amounts that were worked out in floats, such as 0.07 * 100, made whole."""
     floats = amounts.astype(np.float64, copy=False)
     nearest = np.rint(floats)
-    noisy = (floats != nearest) & (np.abs(floats - nearest) <= np.clip(1e-12 * np.abs(floats), 1e-9, 1e-6))
+    noisy = (floats != nearest) & (np.abs(floats - nearest) <= rounding_noise(floats))
     return np.where(noisy, nearest.astype(np.int64), amounts) if noisy.any() else amounts
+
+
+def rounding_noise(floats: Floats) -> Floats:
+    """How far from a whole number each of these may lie, and still be taken for it."""
+    return np.clip(1e-12 * np.abs(floats), 1e-9, 1e-6)
+
+
+def apportioned(amounts: Array, divisor: int = 1) -> Array:
+    """`amounts / divisor` in whole units that add up to the rounded total. The largest remainders are rounded up."""
+    wholes, remainders = amounts // divisor, amounts % divisor
+    short = int((2 * remainders.sum() + divisor) // (2 * divisor))
+    wholes[np.argsort(-remainders, kind="stable")[:short]] += 1
+    return np.asarray(wholes)
 
 
 def _refuse(wrong: Mask, array: Array, place: Place, wanted: str) -> None:

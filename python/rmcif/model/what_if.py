@@ -18,7 +18,7 @@ from rmcif.model import given
 from rmcif.model.arguments import real
 from rmcif.model.building import model_from
 from rmcif.model.model import Model
-from rmcif.model.numbers import UNLIMITED, Array, Ints, Mask, frozen
+from rmcif.model.numbers import UNLIMITED, Array, Ints, Mask, apportioned, frozen
 
 WHAT_IF: Final = "What if: "  # how those notes begin
 
@@ -44,7 +44,8 @@ def without(model: Model, places: Sequence[Any]) -> Model:
         arcs |= found
         names.append(f"{place[0]} → {place[1]}")
     note = f"{listing(names, len(names), 20)} {'is' if len(names) == 1 else 'are'} closed."
-    return _rebuilt(model, closing(model, arcs, vertices), note) if names else model
+    limits = {name: model.amount(steps) for name, steps in closing(model, arcs, vertices).items()}
+    return _rebuilt(model, limits, note) if names else model
 
 
 def closing(model: Model, arcs: Mask, vertices: Mask) -> dict[str, Any]:
@@ -63,7 +64,7 @@ def with_scaled_demand(model: Model, factor: float) -> Model:
     if demand.source is not None:
         if demand.is_max or demand.amount is None:
             raise InputError("There is no demand to scale: as much as can be is sent from the source to the sink.")
-        return _rebuilt(model, {"flow_value": math.floor(demand.amount * exact + Fraction(1, 2))}, note)
+        return _rebuilt(model, {"flow_value": model.amount(math.floor(demand.amount * exact + Fraction(1, 2)))}, note)
     is_balanced = not (model.surplus or demand.is_max or model.shortage is not None)
 
     def scaled(amounts: Ints) -> Array:
@@ -80,7 +81,7 @@ def with_scaled_demand(model: Model, factor: float) -> Model:
 
 
 def on_average(model: Model) -> Model:
-    """With each supply and capacity at its mean, in whole units. A plan for it keeps the model's unpriced limits."""
+    """With each supply and capacity at its mean, in whole steps. A plan for it keeps the model's unpriced limits."""
 
     def mean(rows: Ints) -> Ints:
         if rows.ndim == 1:
@@ -94,14 +95,6 @@ def on_average(model: Model) -> Model:
     return replace(
         model, demand=demand, capacities=capacities, inherited_reach=model.reach, inherited_bounds=model.bounds
     )
-
-
-def apportioned(amounts: Array, divisor: int = 1) -> Array:
-    """`amounts / divisor` in whole units that add up to the rounded total. The largest remainders are rounded up."""
-    wholes, remainders = amounts // divisor, amounts % divisor
-    short = int((2 * remainders.sum() + divisor) // (2 * divisor))
-    wholes[np.argsort(-remainders, kind="stable")[:short]] += 1
-    return np.asarray(wholes)
 
 
 def _with_id(model: Model, name: Any) -> Mask:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rmcif.model.numbers import Floats, Ints, Mask
+from rmcif.model.steps import amount_text, from_steps
 from rmcif.plot.labels import GAP, Boxes, Places, name_sides
 from rmcif.plot.style import BLUE, GREY, INK, RED
 
@@ -26,10 +27,20 @@ _ALONG = np.linspace(0, 1, 41)
 class Arcs(NamedTuple):
     ends: Ints
     amounts: Ints
+    """In whole steps."""
     is_full: Mask
+    step: float | None
+
+    @property
+    def are_single(self) -> bool:
+        """Whether every arc in use carries exactly one unit, so that no amount needs writing."""
+        return bool(self.amounts.max(initial=0) == 1 and self.step in (None, 1))
+
+    def text(self, amount: int) -> str:
+        return amount_text(from_steps(amount, self.step))
 
     def where(self, chosen: Mask) -> Arcs:
-        return Arcs(self.ends[chosen], self.amounts[chosen], self.is_full[chosen])
+        return Arcs(self.ends[chosen], self.amounts[chosen], self.is_full[chosen], self.step)
 
 
 class Drawn(NamedTuple):
@@ -56,7 +67,7 @@ def draw_diagram(ax: Axes, points: Floats, arcs: Arcs, names: list[str]) -> Draw
         (tail, head), amount, colour = arcs.ends[arc], arcs.amounts[arc], RED if arcs.is_full[arc] else BLUE
         start, end = vertices[tail], vertices[head]
         if start == end:
-            names[tail] += f" ↺{amount:,}" if amount and tail == head else ""
+            names[tail] += f" ↺{arcs.text(amount)}" if amount and tail == head else ""
             continue
         others = vertices[placed[(placed != tail) & (placed != head)]]
         bend = _bend(start, end, others, bends[tail, head], 20 * point)
@@ -65,7 +76,7 @@ def draw_diagram(ax: Axes, points: Floats, arcs: Arcs, names: list[str]) -> Draw
         _arrow(ax, start, end, bend, 1 + (widest - 1) * amount / most if amount else 0, radius, colour)
         if amount:
             curves.append(_curve(start, end, bend))
-            numbers.append((f"{amount:,}", colour))
+            numbers.append((arcs.text(amount), colour))
     beside = ["" if inside and len(names[vertex]) <= 2 else names[vertex] for vertex in placed]
     sides, taken = name_sides(vertices[placed], beside, np.ravel(curves), point)
     for vertex, side, name in zip(placed, sides, beside, strict=True):
@@ -76,10 +87,10 @@ def draw_diagram(ax: Axes, points: Floats, arcs: Arcs, names: list[str]) -> Draw
             ax.text(x, y, names[vertex], ha="center", va="center_baseline", fontsize=9, zorder=5)
     # Amounts keep well clear of the vertices, so that the arrows can be seen to meet there.
     taken.halves[: len(placed)] = (radius + 4) * (1 + 1j) * point
-    written = len(taken.centres)
-    for index, (text, colour) in enumerate(numbers if most > 1 and len(curves) <= _NUMBERED_ARROWS else ()):
+    written, numbers = len(taken.centres), [] if arcs.are_single else numbers
+    for index, (text, colour) in enumerate(numbers if len(curves) <= _NUMBERED_ARROWS else ()):
         taken = _amount(ax, text, colour, curves[index], taken, curves[:index] + curves[index + 1 :], point)
-    return Drawn((2 * radius) ** 2, len(numbers) - (len(taken.centres) - written) if most > 1 else 0)
+    return Drawn((2 * radius) ** 2, len(numbers) - (len(taken.centres) - written))
 
 
 def _curve(start: complex, end: complex, bend: float) -> Places:

@@ -13,6 +13,7 @@ from rmcif.plot import layout, style
 from rmcif.plot.diagram import Arcs, draw_diagram
 from rmcif.plot.style import BLUE, GREEN, GREY, INK, ORANGE, RED, axes, finish, legend_below, plain, plan_name
 from rmcif.results.count import traffic
+from rmcif.results.plan import plan_behind
 from rmcif.results.result import Result, instance_behind
 from rmcif.results.routes import directed
 from rmcif.results.tables import capacities, is_assignment
@@ -33,28 +34,29 @@ def flow(result: Result, positions: layout.Positions | None = None, *, ax: Axes 
     """
     if not isinstance(result, Result):
         raise InputError(f"plot.flow takes a Result, not {quote(result)}. rmcif.evaluate makes one from any flow.")
-    instance, amounts = instance_behind(result), np.abs(result.flow)
+    instance, plan = instance_behind(result), plan_behind(result)
+    amounts = np.abs(plan)
     model, points, notes = model_of(instance), layout.placed(instance, positions), []
     ax = axes(ax, (8, 7))
     if points is None and is_assignment(model) and amounts.any():
         return _pairs(ax, result)
     # Where no arc carries more than one unit, being full says nothing.
-    is_full = (result.flow > 0) & (result.flow >= capacities(result, model)) & (amounts.max(initial=0) > 1)
-    arcs = Arcs(np.column_stack(directed(model.graph, result.flow, np.arange(model.arcs))), amounts, is_full)
+    is_full = (plan > 0) & (plan >= capacities(result, model)) & (amounts.max(initial=0) > 1)
+    arcs = Arcs(np.column_stack(directed(model.graph, plan, np.arange(model.arcs))), amounts, is_full, model.step)
     if points is not None:
         if missing := int(np.isnan(points[:, 0]).sum()):
             notes.append(f"{missing:,} of {len(points):,} vertices have no position and are left out")
     elif _fits(model.vertices, model.arcs):
         points = layout.layered(instance, arcs.ends[amounts > 0])
     else:
-        points, arcs = layout.along_routes(model.graph, result.flow), arcs.where(amounts > 0)
+        points, arcs = layout.along_routes(model.graph, plan), arcs.where(amounts > 0)
         notes.append(f"only the {len(arcs.ends):,} arcs in use are drawn")
     placed = ~np.isnan(points[:, 0])
     arcs = arcs.where(np.asarray(placed[arcs.ends].all(axis=1)))
     # Counting only the drawn arcs marks where the flow enters and leaves the picture.
     leaving, arriving = (np.bincount(end, arcs.amounts, len(points)) for end in arcs.ends.T)
     throughput = UNLIMITED if model.throughput is None else np.maximum(model.throughput, 1)
-    is_busy = placed & (traffic(model, result.flow).handled >= throughput)
+    is_busy = placed & (traffic(model, plan).handled >= throughput)
     (x, y), size, detailed = points.T, 36.0, _fits(placed.sum(), len(arcs.ends))
     if detailed:
         size, unwritten = draw_diagram(ax, points, arcs, [plain(label, 20) for label in model.shown_labels.tolist()])
@@ -74,10 +76,8 @@ def flow(result: Result, positions: layout.Positions | None = None, *, ax: Axes 
                 "linewidths": small / size * (1 + is_busy[chosen]),
             }
             ax.scatter(x[chosen], y[chosen], s=small, marker=marker, color=colour, zorder=4, label=label, **edges)
-    most = arcs.amounts.max(initial=0)
-    ax.plot(
-        [], [], color=BLUE, linewidth=1.5 if most == 1 else 4, label="used" if most == 1 else f"flow, up to {most:,}"
-    )
+    load = "used" if arcs.are_single else f"flow, up to {arcs.text(arcs.amounts.max(initial=0))}"
+    ax.plot([], [], color=BLUE, linewidth=1.5 if arcs.are_single else 4, label=load)
     if arcs.is_full.any() or is_busy.any():
         ax.plot([], [], color=RED, linewidth=4, label="full")
     if not arcs.amounts.all():

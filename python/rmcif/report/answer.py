@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 import numpy as np
 
 from rmcif.model.criteria import Criterion
-from rmcif.model.numbers import Ints
+from rmcif.model.numbers import Ints, total
+from rmcif.model.steps import amount_text
 from rmcif.model.what_if import WHAT_IF
 from rmcif.report.facts import Facts
 from rmcif.report.sheets import PARTS, arc_labels, changed, unpaired
@@ -41,7 +42,7 @@ class Figure(NamedTuple):
 
 def headline(facts: Facts) -> str:
     if (current := facts.model.current) is not None:
-        if not (changes := today.changes(current, facts.result.flow)).arcs:
+        if not (changes := today.changes(facts.model, current, facts.plan)).arcs:
             return "Keep today's plan"
         if facts.is_assignment and changes.started:
             return f"Make {count(changes.started, 'new pair')}{_purpose(facts)}"
@@ -119,7 +120,7 @@ def _what(facts: Facts) -> Iterator[str]:
         yield f"In a bad scenario, {_named(short)} can go short." if varies else f"That leaves {_named(short)} short."
     if "change" in used.columns and len(largest := changed(facts).head(3)):
         steps = zip(arc_labels(facts, largest), largest["current"], largest["flow"], strict=True)
-        moves = (f"{lane} goes from {before:,} to {after:,}" for lane, before, after in steps)
+        moves = (f"{lane} goes from {amount_text(before)} to {amount_text(after)}" for lane, before, after in steps)
         yield f"The largest {'changes' if len(largest) > 1 else 'change'}: {'; '.join(moves)}."
     elif len(legs := facts.routes["arcs"][0]) > _LONG_ROUTE:
         busiest_carries = f"The busiest carries {count(facts.routes['amount'][0], 'unit')}"
@@ -180,7 +181,7 @@ def _cost(facts: Facts) -> Iterator[str]:
 def _today(facts: Facts) -> Iterator[str]:
     if (current := facts.model.current) is None:
         return
-    changes = today.changes(current, facts.result.flow)
+    changes = today.changes(facts.model, current, facts.plan)
     if not changes.arcs:
         yield "It is the plan that runs today."
     elif facts.is_assignment:
@@ -225,7 +226,8 @@ def _sure(facts: Facts) -> Iterator[str]:
 
 
 def _units(facts: Facts) -> str:
-    return count(sum(facts.vertices["sends"].to_list()), "unit")
+    sent = traffic(facts.model, facts.plan).sent
+    return count(facts.model.amount(total(sent[sent > 0])), "unit")
 
 
 def _mean(facts: Facts) -> float:

@@ -9,9 +9,10 @@ import numpy as np
 
 from rmcif.instance import model_of
 from rmcif.model.model import Model
-from rmcif.model.numbers import Floats, Mask
+from rmcif.model.numbers import Floats, Ints, Mask
 from rmcif.plot.layout import Positions, placed
 from rmcif.results import tables
+from rmcif.results.plan import plan_behind
 from rmcif.results.result import Result, instance_behind
 from rmcif.solving.classic import optima_of
 
@@ -33,6 +34,11 @@ class Facts:
     is_assignment: bool
 
     @property
+    def plan(self) -> Ints:
+        """The flow in whole steps. The tables are in the user's units."""
+        return plan_behind(self.result)
+
+    @property
     def lane(self) -> str:
         """The reader's word for an arc."""
         return "pair" if self.is_assignment else "lane"
@@ -45,7 +51,7 @@ class Facts:
     def is_full(self) -> Mask:
         """The vertices that handle all they can, or that send all they have though they were free to keep some."""
         least, most = self.model.bounds.least, self.model.bounds.most
-        is_drained = (least < most) & (most > 0) & (self.vertices["sends"].to_numpy() >= most)
+        is_drained = (least < most) & (most > 0) & (self.vertices["sends"].to_numpy() >= self.model.amount(most))
         return np.asarray(is_drained | (self.vertices["utilization"].fill_null(0).to_numpy() >= 1))
 
     @property

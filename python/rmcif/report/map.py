@@ -8,6 +8,7 @@ from typing import Any, Final
 import numpy as np
 
 from rmcif.model.numbers import Array, Floats
+from rmcif.model.steps import amount_text
 from rmcif.plot.labels import name_sides
 from rmcif.plot.style import BLUE, GREEN, GREY, INK, ORANGE, RED, YELLOW
 from rmcif.report.chart import Chart, figure, text
@@ -56,7 +57,8 @@ def network_map(facts: Facts, points: Floats) -> Chart:
 
 def _lanes(facts: Facts, spots: Array, rows: Array) -> Iterator[_Trace]:
     table = facts.arcs[rows]
-    arcs, amounts = table["arc"].to_numpy(), np.abs(table["flow"].to_numpy())
+    arcs = table["arc"].to_numpy()
+    amounts = np.abs(facts.plan[arcs])
     tails, heads = directed(facts.model.graph, facts.result.flow, arcs)
     start, end, is_few = spots[tails], spots[heads], len(arcs) <= _FEW_LANES
     middle = (start + end) / 2 + (end - start) * 0.09j * _turns(tails, heads)
@@ -78,9 +80,10 @@ def _lanes(facts: Facts, spots: Array, rows: Array) -> Iterator[_Trace]:
             yield _at(middle[chosen], name) | {"mode": "markers", "marker": marker, "showlegend": False}
     tips = []
     for label, row in zip(arc_labels(facts, table), table.iter_rows(named=True), strict=True):
-        room = "" if row["capacity"] is None else f" of at most {row['capacity']:,}"
-        before = f"<br>Today: {row['current']:,}" if "current" in row else ""
-        tips.append(f"{text(label, 120)}<br>{row['flow']:,}{room}{before}<br>Average cost: {rounded(row['mean_cost'])}")
+        room = "" if row["capacity"] is None else f" of at most {amount_text(row['capacity'])}"
+        before = f"<br>Today: {amount_text(row['current'])}" if "current" in row else ""
+        load = f"{amount_text(row['flow'])}{room}{before}"
+        tips.append(f"{text(label, 120)}<br>{load}<br>Average cost: {rounded(row['mean_cost'])}")
     # A line of no width has points to hover over, and costs the browser nothing to draw.
     along = [(start + middle) / 2, middle, (middle + end) / 2] if len(arcs) <= 10 * _FEW_LANES else [middle]
     unseen = {"mode": "lines", "line": {"width": 0, "color": INK}, "showlegend": False}
@@ -101,7 +104,7 @@ def _sites(facts: Facts, spots: Array, drawn: Array) -> tuple[list[_Trace], int]
     """The markers, and how many there was no room for. A street corner that flow only passes gets none."""
     import polars as pl
 
-    flow = facts.result.flow
+    flow = facts.plan
     tails, heads = directed(facts.model.graph, flow, drawn)
     # Counting only the drawn lanes also marks where the flow enters and leaves the map.
     leaving, arriving = (np.bincount(ends, np.abs(flow[drawn]), len(spots)) for ends in (tails, heads))
@@ -144,10 +147,11 @@ def _sites(facts: Facts, spots: Array, drawn: Array) -> tuple[list[_Trace], int]
 
 
 def _site_tip(row: dict[str, Any]) -> str:
-    words = {"sends": "Sends", "gets": "Gets", "handles": "Handles", "throughput": "Can handle", "lacks": "Short"}
-    return "<br>".join(
-        [text(row["vertex"]), *(f"{word}: {rounded(row[key])}" for key, word in words.items() if row[key])]
-    )
+    words = {"sends": "Sends", "gets": "Gets", "handles": "Handles", "throughput": "Can handle"}
+    lines = [f"{word}: {amount_text(row[key])}" for key, word in words.items() if row[key]]
+    if row["lacks"]:  # a mean, which may never end
+        lines.append(f"Short: {rounded(row['lacks'])}")
+    return "<br>".join([text(row["vertex"]), *lines])
 
 
 def _lines(stops: list[Array], name: str, colour: str, width: float) -> _Trace:

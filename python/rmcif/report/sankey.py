@@ -24,7 +24,7 @@ _COLUMNS, _PER_COLUMN = 4, 20  # of an outline
 class _Link(NamedTuple):
     source: _Node
     target: _Node
-    amount: int
+    amount: float
     label: str = ""
     is_full: bool = False
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Final, Literal, NamedTuple
 
 import numpy as np
 
+from rmcif.model.steps import spelling
 from rmcif.report.facts import Facts
 from rmcif.results.summary import key_scenarios
 from rmcif.results.tables import own_columns, unlike
@@ -228,9 +229,9 @@ def _sheet(facts: Facts, title: str, caption: str, table: pl.DataFrame, headers:
         elif name in money:
             columns.append(Column(header, values, "number", cents))
         else:
-            columns.append(
-                Column(header, values, "signed" if name == "change" else "number", min(_places([values]), 1))
-            )
+            # An amount shows every place of the step, and a mean of whole amounts shows one.
+            places = max(spelling(facts.model.step).places, 1) if _places([values]) else 0
+            columns.append(Column(header, values, "signed" if name == "change" else "number", places))
     return Sheet(title, caption, columns)
 
 

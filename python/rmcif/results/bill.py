@@ -13,7 +13,7 @@ import numpy as np
 
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Floats, Ints
-from rmcif.model.prices import Prices, from_ticks
+from rmcif.model.prices import Prices
 from rmcif.results.count import Traffic, lacking, left_over, traffic
 
 
@@ -72,4 +72,4 @@ class Bill:
         return self.money(paid)
 
     def money(self, ticks: Array) -> Floats:
-        return np.asarray(from_ticks(ticks.astype(float), self.model.places) + 0.0)  # which leaves no "-0"
+        return np.asarray(self.model.money(ticks.astype(float)) + 0.0)  # which leaves no "-0"

@@ -1,4 +1,4 @@
-"""Checking and counting a plan in the user's own numbers. Every result of every method passes through here.
+"""Checking and counting a plan at the user's own prices. Every result of every method passes through here.
 
 This reads only the model, and nothing that the lowering or the core made of it, so it is a check on both.
 """
@@ -46,35 +46,34 @@ def traffic(model: Model, plan: Ints) -> Traffic:
 def faults(model: Model, plan: Ints, what: str = "flow", most: int = 1) -> list[str]:
     """A sentence for each limit that a plan breaks, but for at `most` so many of one kind."""
     graph, (lower, upper, least, greatest) = model.graph, model.bounds
-    found = []
+    found, text = [], model.amount_text
 
     def name(arc: int) -> str:
         return graph.arc_name(arc) + which_arc(model, arc, or_position=False)
 
     for arc in np.flatnonzero(plan < lower)[:most].tolist():
-        found.append(f"The {what} on {name(arc)} is {plan[arc]:,}, below its lower bound of {lower[arc]:,}.")
+        found.append(f"The {what} on {name(arc)} is {text(plan[arc])}, below its lower bound of {text(lower[arc])}.")
     for arc in np.flatnonzero(plan > upper)[:most].tolist():
         capacity = "".join(model.capacity_words(arc))
-        found.append(f"The {what} on {name(arc)} is {plan[arc]:,}, above its capacity of {capacity}.")
+        found.append(f"The {what} on {name(arc)} is {text(plan[arc])}, above its capacity of {capacity}.")
     moved = traffic(model, plan)
     sent = moved.sent
     for vertex in np.flatnonzero((sent < least) | (sent > greatest))[:most].tolist():
-        low, high = least[vertex], greatest[vertex]
-        wanted = (
-            f"{low:,}" if low == high else f"at least {low:,}" if high == UNLIMITED else f"from {low:,} to {high:,}"
-        )
+        low, high = text(least[vertex]), text(greatest[vertex])
+        is_open_ended = greatest[vertex] == UNLIMITED
+        wanted = low if low == high else f"at least {low}" if is_open_ended else f"from {low} to {high}"
         found.append(
             f"The {what} does not balance at the {graph.vertex_name(vertex)}: "
-            f"what leaves less what arrives is {sent[vertex]:,}, but must be {wanted}."
+            f"what leaves less what arrives is {text(sent[vertex])}, but must be {wanted}."
         )
     if model.throughput is not None:
         for vertex in np.flatnonzero(moved.handled > model.throughput)[:most].tolist():
             found.append(
-                f"The {what} has the {graph.vertex_name(vertex)} handle {moved.handled[vertex]:,} units, "
-                f"above its throughput of {model.throughput[vertex]:,}."
+                f"The {what} has the {graph.vertex_name(vertex)} handle {text(moved.handled[vertex])} units, "
+                f"above its throughput of {text(model.throughput[vertex])}."
             )
-    if model.demand.is_max and not found and (amount := total(sent[sent > 0])) != model.demand.amount:
-        found.append(f"The {what} sends {amount:,} units, but must send the most that can be: {model.demand.amount:,}.")
+    if model.demand.is_max and not found and (amount := total(sent[sent > 0])) != (due := model.demand.amount or 0):
+        found.append(f"The {what} sends {text(amount)} units, but must send the most that can be: {text(due)}.")
     return found
 
 

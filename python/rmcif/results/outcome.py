@@ -19,7 +19,7 @@ from rmcif.results.score import PRECISION, Score, in_user_numbers, score
 
 
 class Outcome(NamedTuple):
-    """What a method found, in ticks."""
+    """What a method found, in steps and ticks."""
 
     plan: Ints
     ending: str
@@ -44,7 +44,7 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
         bound = None
     elif bound is not None and found.contradicts(bound):
         raise _internal(method, f"gave the lower bound {bound!r} and a plan that is better, at {objective!r}.")
-    costs = from_ticks(found.costs, model.places)
+    costs = model.money(found.costs)
     if single and model.costs.barred is not None:
         costs = np.where(model.by_scenario(model.costs.barred)[:, plan != 0].any(axis=1), np.inf, costs)
     last = None if objective is None else milestone(model, criterion, seconds, objective, bound)
@@ -58,13 +58,14 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
         worst_scenario=None if found.worst is None else model.scenario_names[found.worst],
         seconds=seconds,
         scenario_costs=costs,
-        scenario_optima=None if found.optima is None else from_ticks(found.optima, model.places),
+        scenario_optima=None if found.optima is None else model.money(found.optima),
         scenario_weights=outcome.weights,
-        flow=plan,
+        flow=model.amount(plan),
         history=[milestone(model, criterion, *moment) for moment in outcome.history],
         potentials=None if outcome.potentials is None else from_ticks(outcome.potentials, model.places),
         _instance=instance,
         _alpha=criterion.alpha,
+        _steps=None if model.step is None else plan,
     )
 
 

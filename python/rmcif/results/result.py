@@ -10,6 +10,7 @@ from rmcif.model.criteria import Criterion
 from rmcif.model.numbers import Array, Floats, Ints
 from rmcif.model.vertices import Label, label_column
 from rmcif.results import summary, tables
+from rmcif.results.plan import plan_behind
 from rmcif.results.routes import routes
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ class Milestone(NamedTuple):
 
 class Route(NamedTuple):
     vertices: list[Label]
-    amount: int
+    amount: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,21 +58,22 @@ class Result:
     """Each scenario's optimum, if the run needed them or was given them."""
     scenario_weights: Floats | None
     """From "auto": weights that sum to 1, show which scenarios matter, and certify the LP bound."""
-    flow: Ints
-    """The amount on each arc, in the order of the arcs."""
+    flow: Array
+    """The amount on each arc, in the order of the arcs: int64, or float64 if the instance has a `step`."""
     history: list[Milestone]
     """(seconds, objective, lower_bound) at each improvement."""
     potentials: Array | None = None
     """From `min_cost_flow`: a number for each of `instance.vertices`, which proves the flow optimal."""
     _instance: Instance
     _alpha: float = 0.0
+    _steps: Ints | None = None
 
     def paths(self) -> list[Route]:
         """The flow as (vertices, amount) routes, largest first. A cycle ends where it starts."""
         model = model_of(self._instance)
         labels = model.shown_labels.tolist()
-        found = routes(model.graph, self.flow)
-        return [Route([labels[v] for v in route], amount) for route, amount in found]
+        found = routes(model.graph, plan_behind(self))
+        return [Route([labels[v] for v in route], model.amount(steps)) for route, steps in found]
 
     def to_frame(self) -> pl.DataFrame:
         """A row for each arc, in order, with `tail`, `head` and `flow`."""

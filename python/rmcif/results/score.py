@@ -9,7 +9,7 @@ import numpy as np
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Ints
-from rmcif.model.prices import SHORT_DECIMAL, from_ticks, largest
+from rmcif.model.prices import SHORT_DECIMAL, largest
 from rmcif.results.count import scenario_costs
 
 PRECISION: Final = 1e-9  # floats meet within this share of the plan's cost
@@ -84,5 +84,5 @@ def in_user_numbers(model: Model, criterion: Criterion, value: float) -> float:
     """An objective or a bound: an int for whole costs under "absolute" and "deviation", and else a float."""
     if criterion.name == "relative":
         return float(value)
-    value = from_ticks(value, model.places)
-    return value if criterion.is_whole and model.places == 0 else float(value)
+    value = model.money(value)
+    return value if criterion.is_whole and model.money_places == 0 else float(value)

@@ -11,10 +11,11 @@ from rmcif.errors import listing, quote
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, total
-from rmcif.model.prices import from_ticks
+from rmcif.model.steps import amount_text
 from rmcif.model.what_if import WHAT_IF
 from rmcif.results import today
 from rmcif.results.count import cost_parts, demand_met, traffic
+from rmcif.results.plan import plan_behind
 from rmcif.results.words import MEASURES, count, number, objective_text, percent, printable, rounded, saving
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def html(result: Result, model: Model, alpha: float) -> str:
     busiest = np.argsort(-np.abs(result.flow), kind="stable")[:_SHOWN]
     ends = model.shown_labels[np.c_[model.graph.tails[busiest], model.graph.heads[busiest]]].tolist()
     arcs = [
-        (f"{printable(tail)} → {printable(head)}", number(amount))
+        (f"{printable(tail)} → {printable(head)}", amount_text(amount))
         for (tail, head), amount in zip(ends, result.flow[busiest], strict=True)
         if amount
     ]
@@ -71,15 +72,15 @@ def _rows(result: Result, model: Model, alpha: float) -> Iterator[tuple[str, str
         shares = (f"{quote(names[s])} ({percent(result.scenario_weights[s])})" for s in key)
         yield "Guards most", f"against {listing(shares, len(key), 5)}"
     used = f"{np.count_nonzero(result.flow):,} of {count(len(result.flow), 'arc')}"
-    sent = traffic(model, result.flow).sent
-    yield "Plan", f"feasible; sends {count(total(sent[sent > 0]), 'unit')} over {used}"
-    if len(parts := cost_parts(model, result.flow)) > 1:
+    sent = traffic(model, plan_behind(result)).sent
+    yield "Plan", f"feasible; sends {count(model.amount(total(sent[sent > 0])), 'unit')} over {used}"
+    if len(parts := cost_parts(model, plan_behind(result))) > 1:
         yield from _labelled("Cost split", _split(model, parts))
     if model.shortage is not None or (model.demand.is_max and model.demand.source is None):
         yield "Demand met", _service(model, sent)
     if model.current is not None:
         yield from _labelled("Today", _against_today(result, model, alpha))
-        yield "Changes", today.changes(model.current, result.flow).words("arc")
+        yield "Changes", today.changes(model, model.current, plan_behind(result)).words("arc")
     if result.status != "feasible":
         yield "Method", f"{result.method}, {result.seconds:,.3f} s{_ENDINGS[result.status]}"
     yield from _labelled("Input", (note for note in model.origin.notes if note not in changes))
@@ -98,7 +99,7 @@ def _labelled(label: str, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def _split(model: Model, parts: dict[str, Array]) -> Iterator[str]:
-    amounts = np.array([from_ticks(part.astype(float), model.places) for part in parts.values()])
+    amounts = np.array([model.money(part.astype(float)) for part in parts.values()])
     views = {" on average": amounts @ model.probabilities, " at worst": amounts[:, amounts.sum(axis=0).argmax()]}
     for when, shares in views.items() if model.scenarios > 1 else [("", amounts[:, 0])]:
         listed = " + ".join(f"{name} {rounded(share, shares.sum())}" for name, share in zip(parts, shares, strict=True))

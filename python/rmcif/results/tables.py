@@ -10,10 +10,10 @@ import numpy as np
 
 from rmcif.model.model import Model
 from rmcif.model.numbers import UNLIMITED, Array, Ints
-from rmcif.model.prices import from_ticks
 from rmcif.model.vertices import label_column
 from rmcif.results.bill import Bill
 from rmcif.results.count import cost_parts, demand_met, lacking, left_over
+from rmcif.results.plan import plan_behind
 from rmcif.results.routes import trips
 from rmcif.results.today import current_costs
 
@@ -29,15 +29,18 @@ _OURS: Final = (
 
 
 def arcs(result: Result, model: Model) -> pl.DataFrame:
-    plan, current = result.flow, model.current
+    plan, current, amount = plan_behind(result), model.current, model.amount
     listed = np.flatnonzero(plan if current is None else (plan != 0) | (current != 0))
     mean, worst = (bill := _bill(result, model)).on_arcs(listed)
-    columns = {"flow": plan[listed], **_room("capacity", plan[listed], capacities(result, model)[listed])}
+    columns = {
+        "flow": amount(plan[listed]),
+        **_room(model, "capacity", plan[listed], capacities(result, model)[listed]),
+    }
     if model.overflow is not None:
-        columns["overflow"] = bill.both(bill.overflow(listed))[0]
+        columns["overflow"] = amount(bill.both(bill.overflow(listed))[0])
     columns |= {"mean_cost": mean, "worst_cost": worst}
     if current is not None:
-        columns |= {"current": current[listed], "change": plan[listed] - current[listed]}
+        columns |= {"current": amount(current[listed]), "change": amount(plan[listed] - current[listed])}
     return arc_names(model, listed).hstack(_frame(columns))
 
 
@@ -45,28 +48,28 @@ def vertices(result: Result, model: Model) -> pl.DataFrame:
     bill, supplies = _bill(result, model), np.atleast_2d(model.demand.supplies)
     sent, handled, is_endless = bill.traffic.sent, bill.traffic.handled, (supplies == UNLIMITED).any(axis=0)
 
-    def mean(units: Array) -> Array:
-        return np.asarray(units[0] if len(units) == 1 else bill.both(units)[0])
+    def mean(steps: Array) -> Array:
+        return np.asarray(model.amount(steps[0] if len(steps) == 1 else bill.both(steps)[0]))
 
     throughput = np.full(model.vertices, UNLIMITED) if model.throughput is None else model.throughput
     columns = {
         "vertex": label_column(model.shown_labels, "vertex"),
         "supply": np.ma.array(mean(np.maximum(supplies, 0)), mask=is_endless),
         "demand": mean(-np.minimum(supplies, 0)),
-        "sends": np.maximum(sent, 0),
-        "handles": handled,
-        "gets": np.maximum(-sent, 0),
+        "sends": model.amount(np.maximum(sent, 0)),
+        "handles": model.amount(handled),
+        "gets": model.amount(np.maximum(-sent, 0)),
         "lacks": mean(lacks := lacking(model, sent)),
-        "lacks_at_most": lacks.max(axis=0),
+        "lacks_at_most": model.amount(lacks.max(axis=0)),
         "keeps": np.ma.array(mean(left_over(model, sent)), mask=is_endless),
-        **_room("throughput", handled, throughput),
+        **_room(model, "throughput", handled, throughput),
     }
     return _frame(columns | dict(zip(("mean_cost", "worst_cost"), bill.at_vertices(), strict=True)))
 
 
 def scenarios(result: Result, model: Model, optima: Array | None) -> pl.DataFrame:
     costs, unknown = result.scenario_costs, np.ma.array(np.zeros(model.scenarios), mask=True)
-    parts = {name: from_ticks(part, model.places) for name, part in cost_parts(model, result.flow).items()}
+    parts = {name: model.money(part) for name, part in cost_parts(model, plan_behind(result)).items()}
     if (closed := costs == np.inf).any():
         parts["transport"] = np.where(closed, np.inf, parts["transport"])
     regret = unknown if optima is None else costs - optima
@@ -76,7 +79,7 @@ def scenarios(result: Result, model: Model, optima: Array | None) -> pl.DataFram
         "cost": costs,
         **parts,
         "optimum": unknown if optima is None else optima,
-        "regret": np.round(regret, model.places) if model.places else regret,
+        "regret": np.round(regret, model.money_places) if model.money_places else regret,
         "weight": unknown if result.scenario_weights is None else result.scenario_weights,
         "demand_met": demand_met(model, _bill(result, model).traffic.sent),
     }
@@ -86,7 +89,7 @@ def scenarios(result: Result, model: Model, optima: Array | None) -> pl.DataFram
 def routes(result: Result, model: Model) -> pl.DataFrame:
     import polars as pl
 
-    bill, found = _bill(result, model), trips(model.graph, result.flow)
+    bill, found = _bill(result, model), trips(model.graph, plan_behind(result))
     legs = np.fromiter(chain.from_iterable(trip.arcs for trip in found), np.int64)
     stops = np.fromiter(chain.from_iterable(trip.vertices for trip in found), np.int64)
     lengths = np.array([len(trip.arcs) for trip in found], dtype=np.int64)
@@ -107,7 +110,7 @@ def routes(result: Result, model: Model) -> pl.DataFrame:
 
     named = lists(label_column(model.shown_labels, "stops").gather(stops).to_frame(), stop_route)
     taken = lists(arc_names(model, legs).drop("tail", "head").rename({"arc": "arcs"}), leg_route)
-    return named.hstack(taken).hstack(_frame({"amount": amounts, "mean_cost": mean, "worst_cost": worst}))
+    return named.hstack(taken).hstack(_frame({"amount": model.amount(amounts), "mean_cost": mean, "worst_cost": worst}))
 
 
 def arc_names(model: Model, listed: Ints) -> pl.DataFrame:
@@ -138,19 +141,21 @@ def capacities(result: Result, model: Model) -> Ints:
 
 def is_assignment(model: Model) -> bool:
     """Whether the arcs only pair one side with the other, and nothing has more than one unit."""
+    if model.step not in (None, 1):
+        return False
     graph, supplies = model.graph, model.demand.supplies
     is_single = supplies.ndim == 1 and np.abs(supplies).max(initial=0) == 1 and np.count_nonzero(supplies) > 2
     return bool(is_single and (supplies[graph.tails] >= 0).all() and not np.isin(graph.tails, graph.heads).any())
 
 
 def _bill(result: Result, model: Model) -> Bill:
-    return Bill(model, result.flow, int(result.scenario_costs.argmax()))
+    return Bill(model, plan_behind(result), int(result.scenario_costs.argmax()))
 
 
-def _room(name: str, amounts: Array, limits: Ints) -> dict[str, Array]:
+def _room(model: Model, name: str, amounts: Array, limits: Ints) -> dict[str, Array]:
     """A limit and the share of it that is used; both are masked where there is none."""
     share = np.ma.array(amounts.astype(float) / np.maximum(limits, 1), mask=(limits == UNLIMITED) | (limits <= 0))
-    return {name: np.ma.array(limits, mask=limits == UNLIMITED), "utilization": share}
+    return {name: np.ma.array(model.amount(limits), mask=limits == UNLIMITED), "utilization": share}
 
 
 def _frame(columns: Mapping[str, Any]) -> pl.DataFrame:

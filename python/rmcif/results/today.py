@@ -10,7 +10,6 @@ import numpy as np
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Ints, total
-from rmcif.model.prices import from_ticks
 from rmcif.results.count import faults, scenario_costs
 from rmcif.results.words import count
 
@@ -27,7 +26,7 @@ class Changes(NamedTuple):
     stopped: int
     raised: int
     lowered: int
-    units: int
+    units: float
 
     @property
     def arcs(self) -> int:
@@ -40,11 +39,11 @@ class Changes(NamedTuple):
         return f"{count(self.arcs, thing)}, by {count(self.units, 'unit')} in all: {kinds}"
 
 
-def changes(current: Ints, plan: Ints) -> Changes:
+def changes(model: Model, current: Ints, plan: Ints) -> Changes:
     was, is_ = current != 0, plan != 0
     kinds = is_ & ~was, was & ~is_, was & is_ & (plan > current), was & is_ & (plan < current)
     started, stopped, raised, lowered = (int(kind.sum()) for kind in kinds)
-    return Changes(started, stopped, raised, lowered, total(np.abs(plan - current)))
+    return Changes(started, stopped, raised, lowered, model.amount(total(np.abs(plan - current))))
 
 
 def current_costs(model: Model) -> Array | None:
@@ -53,7 +52,7 @@ def current_costs(model: Model) -> Array | None:
 
 def plan_costs(model: Model, plan: Ints) -> Array:
     """What any plan costs in each scenario, in the user's numbers: inf where it uses an arc that is closed."""
-    costs = np.asarray(from_ticks(scenario_costs(model, plan), model.places))
+    costs = np.asarray(model.money(scenario_costs(model, plan)))
     if model.costs.barred is not None and (closed := model.costs.barred[:, plan != 0].any(axis=1)).any():
         return np.where(closed, np.inf, costs.astype(float))
     return costs

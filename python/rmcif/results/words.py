@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from rmcif.model.model import Model
+from rmcif.model.steps import amount_text
 
 MEASURES = {
     "absolute": "worst cost",
@@ -50,8 +51,8 @@ def objective_text(criterion: str, value: float) -> str:
     return f"{100 * value:,.6g}%" if criterion == "relative" else number(value)
 
 
-def count(amount: int, thing: str) -> str:
-    return f"{amount:,} {thing}{'s' * (amount != 1)}"
+def count(amount: float, thing: str) -> str:
+    return f"{amount_text(amount)} {thing}{'s' * (amount != 1)}"
 
 
 def printable(text: object) -> str:

@@ -13,7 +13,6 @@ from rmcif.model.arguments import check_executor
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array
-from rmcif.model.prices import from_ticks
 from rmcif.model.scenarios import position
 from rmcif.results.outcome import Outcome, result_of
 from rmcif.results.result import Result, instance_behind
@@ -50,11 +49,11 @@ def scenario_optima(instance: Instance, threads: int | None = None, *, executor:
             only its own scenarios.
 
     Returns:
-        A number for each scenario: int64 for whole prices, else float64.
+        A number for each scenario: int64 for whole prices and amounts, else float64.
     """
     lowering = lowering_of(instance)
     ticks = completed_optima(lowering, threads) if executor is None else _spread(lowering, threads, executor)
-    return np.asarray(from_ticks(ticks, lowering.model.places))
+    return np.asarray(lowering.model.money(ticks))
 
 
 def optima_of(result: Result, time_limit: float | None = None) -> Array | None:
@@ -65,7 +64,7 @@ def optima_of(result: Result, time_limit: float | None = None) -> Array | None:
     ticks = foresight.optima(lowering, budget)
     if (raised := budget.run.take_raised()) is not None:
         raise raised
-    return None if ticks is None else np.asarray(from_ticks(ticks, lowering.model.places))
+    return None if ticks is None else np.asarray(lowering.model.money(ticks))
 
 
 def completed_optima(lowering: Lowering, threads: int | None = None) -> Array:

@@ -17,7 +17,8 @@ from rmcif.model.building import model_from
 from rmcif.model.criteria import Criterion
 from rmcif.model.labelled import by_arc_label
 from rmcif.model.model import Model
-from rmcif.model.numbers import Array, Ints, as_array, whole_numbers
+from rmcif.model.numbers import Array, Ints, as_array
+from rmcif.model.steps import exact_steps
 from rmcif.results.count import check
 from rmcif.results.outcome import Outcome, result_of
 from rmcif.results.result import Result
@@ -91,12 +92,13 @@ def amounts_on_arcs(model: Model, flow: Any, what: str) -> Array:
 
 
 def whole_on_arcs(model: Model, flow: Any, what: str) -> Ints:
+    """`flow`, which is in the user's units, in whole steps."""
     amounts = amounts_on_arcs(model, flow, what)
-    return whole_numbers(amounts, lambda arc: f"The {what} on {model.graph.arc_name(arc)}").copy()
+    return exact_steps(amounts, model.step, lambda arc: f"The {what} on {model.graph.arc_name(arc)}").copy()
 
 
 def feasible_plan(model: Model, flow: Any, what: str = "flow") -> Ints:
-    """`flow` as an int64 array, if it keeps every limit and meets every supply."""
+    """`flow` in whole steps, if it keeps every limit and meets every supply."""
     plan = whole_on_arcs(model, flow, what)
     check(model, plan, what)
     return plan
@@ -108,7 +110,7 @@ def _in_other_scenarios(model: Model, others: dict[str, Any]) -> Model:
     if not given.keeps_scenarios(model, {*others, *["capacities"] * (model.overflow is None)}):
         kept, origin = kept | {"scenario_names": None, "probabilities": None}, replace(origin, scenario_labels=())
     if model.overflow is None:
-        kept["capacities"] = np.atleast_2d(model.capacities).min(axis=0)
+        kept["capacities"] = np.atleast_2d(kept["capacities"]).min(axis=0)
     for name in names_where(by_scenario=True):
         rows = kept[name]
         if name != "supplies" and isinstance(rows, np.ndarray) and rows.ndim == 2 and (rows == rows[0]).all():

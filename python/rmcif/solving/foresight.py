@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from rmcif.model.criteria import Criterion, no_ratio
 from rmcif.model.labelled import by_name
 from rmcif.model.model import Model
 from rmcif.model.numbers import Array, Ints, as_array, first, real_numbers, whole_numbers
+from rmcif.model.steps import spelling
 from rmcif.results.count import scenario_costs
 from rmcif.solving.running import Budget
 
@@ -134,13 +136,16 @@ def given_optima(model: Model, given: Any) -> Array:
     def place(scenario: int) -> str:
         return f"The optimum given for scenario {quote(names[scenario])}"
 
-    if model.places == 0 and found.dtype != object:
+    if model.places == 0 and model.step is None and found.dtype != object:
         return whole_numbers(found, place)
-    ticks = real_numbers(found, place) * 10 ** (model.places or 0)
+    digits, places = spelling(model.step)
+    ticks = real_numbers(found, place) * 10 ** ((model.places or 0) + places)
     wrong = ~(np.abs(ticks.astype(float)) <= float(limits.AMOUNT) * limits.COST)
     if wrong.any():
         raise InputError(f"{place(*first(wrong))} is {quote(found[first(wrong)])}, which no flow can cost.")
-    return ticks.astype(float) if model.places is None else np.array([round(tick) for tick in ticks])
+    if model.places is None:
+        return np.asarray(ticks.astype(float) / digits)
+    return np.array([round(Fraction(tick) / digits) for tick in ticks])
 
 
 def check_ratio(model: Model, criterion: Criterion, known: Array | None) -> None:

@@ -50,7 +50,7 @@ class Update:
     seconds: float
     objective: float
     lower_bound: float | None
-    flow: Ints
+    flow: Array
 
 
 def solve(
@@ -105,7 +105,7 @@ def solve(
     with status_line("Looking for a first plan", bool(progress)) as show:
 
         def observe(seconds: float, objective: float, bound: float | None, plan: Ints) -> bool:
-            update = Update(*milestone(model, goal, seconds, objective, bound), plan)
+            update = Update(*milestone(model, goal, seconds, objective, bound), model.amount(plan))
             if progress:
                 show(_status(goal, update))
             answer = callback(update) if callback else None

@@ -44,7 +44,7 @@ def limits_where(chosen: dict[str, Mask]) -> list[Limit]:
 
 
 def raised(model: Model, limits: Iterable[Limit], extra: int) -> Model:
-    """With `extra` more units of each of these limits, in every scenario."""
+    """With `extra` more steps of each of these limits, in every scenario."""
     places: dict[str, list[int]] = {kind: [] for kind in (CAPACITY, THROUGHPUT, SUPPLY)}
     for kind, place in limits:
         places[kind].append(place)

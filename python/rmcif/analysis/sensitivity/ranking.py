@@ -13,12 +13,13 @@ from rmcif.analysis.sensitivity.limit import CAPACITY, Limit, arcs_of, has_floor
 from rmcif.analysis.sensitivity.shortlist import shortlist
 from rmcif.analysis.sensitivity.trial import Span, first_solve, span
 from rmcif.analysis.sensitivity.workers import workers
-from rmcif.errors import InputError
+from rmcif.errors import InputError, quote
 from rmcif.instance import Instance, model_of
 from rmcif.model import limits as sizes
-from rmcif.model.arguments import thread_count, whole
+from rmcif.model.arguments import real, thread_count, whole
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
+from rmcif.model.steps import exact_steps, spelling
 from rmcif.model.vertices import label_column
 from rmcif.progress import progress
 from rmcif.results.result import Result
@@ -35,7 +36,7 @@ def sensitivity(
     instance: Instance,
     criterion: str = "absolute",
     *,
-    extra: int = 1,
+    extra: float | None = None,
     top: int | None = 20,
     executor: Any = None,
     **options: Any,
@@ -48,7 +49,8 @@ def sensitivity(
     Args:
         instance: The network, its scenarios and what to send.
         criterion: As in `solve`. Savings and losses are in its objective.
-        extra: By how many units a limit is raised.
+        extra: By how many units a limit is raised: 1 unless given. With a `step`, it must be a multiple of that, and
+            is the least one from 1 up unless given.
         top: Try this many of the likeliest to save, and as many of the likeliest to be missed. None tries all.
         executor: A Dask `Client` or a `concurrent.futures` executor for the solves; this machine's cores unless given.
         **options: Keywords of `solve`. A `time_limit` is for each solve, and `progress` shows a bar.
@@ -66,13 +68,15 @@ def sensitivity(
 class Ranking:
     base: Result
     table: pl.DataFrame
+    extra: float
+    """By how much each limit was raised, in the user's units."""
 
 
 def ranking(
-    instance: Instance, name: str, extra: int, top: int | None, executor: Any, given: dict[str, Any]
+    instance: Instance, name: str, extra: float | None, top: int | None, executor: Any, given: dict[str, Any]
 ) -> Ranking:
     model, criterion, options = model_of(instance), Criterion.parse(name, given.get("alpha")), dict(given)
-    extra, top = whole(extra, "extra", 1, sizes.AMOUNT), None if top is None else whole(top, "top", 1)
+    steps, top = _extra_steps(model, extra), None if top is None else whole(top, "top", 1)
     if options.get("callback") is not None:
         raise InputError("sensitivity makes many solves, and cannot honour a callback.")
     shown, can_rise = bool(options.pop("progress", False)), raisable(model)
@@ -82,11 +86,11 @@ def ranking(
         if top is None:
             limits = limits_where(can_rise | {CAPACITY: np.ones(model.arcs, dtype=bool)})
         else:
-            limits = list(dict.fromkeys(shortlist(model, base, extra, top, pool)))
+            limits = list(dict.fromkeys(shortlist(model, base, steps, top, pool)))
         rising = [limit for limit in limits if can_rise[limit.kind][limit.place]]
         in_use = [limit for limit in limits if base.flow[arcs_of(model, limit)].any()]
         tasks: list[Callable[[Model], Span | None]] = []
-        tasks += (partial(trial.with_more, limit, extra, base.flow) for limit in rising)
+        tasks += (partial(trial.with_more, limit, steps, base.flow) for limit in rising)
         tasks += (partial(trial.without, limit) for limit in in_use)
         spans = pool.map("Solving again", model, tasks)
     with_more, without = dict(zip(rising, spans, strict=False)), dict(zip(in_use, spans[len(rising) :], strict=True))
@@ -99,15 +103,27 @@ def ranking(
         savings = [tidy(max(end, 0)) for end in saving]
         losses = [tidy(end if has_floor(model, limit) else max(end, 0)) for end in loss] if loss else [None, None]
         rows.append((savings[0], losses[0], savings[1], losses[1]))
-    return Ranking(base, _table(model, limits, rows, is_whole=isinstance(base.objective, int)))
+    return Ranking(base, _table(model, limits, rows, is_whole=isinstance(base.objective, int)), model.amount(steps))
+
+
+def _extra_steps(model: Model, extra: float | None) -> int:
+    if extra is None:
+        digits, places = spelling(model.step)
+        return int(-(-(10**places) // digits))
+    if model.step is None:
+        return whole(extra, "extra", 1, sizes.AMOUNT)
+    steps = int(exact_steps(np.array([real(extra, "extra")]), model.step, lambda _: "extra")[0])
+    if not steps:
+        raise InputError(f"extra is {quote(extra)}, but must be at least the step, {model.amount_text(1)}.")
+    return steps
 
 
 def _tidy(model: Model, base: Result, difference: float) -> float:
     """Without what is only the error of subtracting floats."""
     if isinstance(difference, int):
         return difference
-    if model.places is not None and Criterion(base.criterion).is_whole:
-        return round(difference, model.places) + 0.0
+    if model.money_places is not None and Criterion(base.criterion).is_whole:
+        return round(difference, model.money_places) + 0.0
     if base.criterion == "relative":
         noise = PRECISION * (1 + abs(base.objective or 0))
     else:

@@ -24,6 +24,7 @@ from rmcif.model.numbers import Array, Floats, Ints, Mask
 from rmcif.model.prices import Prices
 from rmcif.model.what_if import on_average
 from rmcif.results.count import traffic
+from rmcif.results.plan import plan_behind
 from rmcif.results.result import Result
 from rmcif.solving.classic import min_cost_flow
 from rmcif.solving.solve import solve
@@ -36,14 +37,14 @@ _ARCS_SOLVED: Final = 2_000_000
 
 def shortlist(model: Model, base: Result, extra: int, top: int, pool: Workers) -> list[Limit]:
     """The `top` likeliest limits to save, and the `top` likeliest places to be missed."""
-    blend, can_rise, loads = _blend(model, base), raisable(model), _loads(model, base.flow)
+    blend, can_rise, loads = _blend(model, base), raisable(model), _loads(model, plan_behind(base))
     rising = limits_where(can_rise)
     in_use = limits_where({kind: (load > 0) & (can_rise[kind] | (kind == CAPACITY)) for kind, load in loads.items()})
     if len(rising) <= top and len(in_use) <= top:
         return [*rising, *in_use]
     gains, detours = _duals(blend)
     # A limit may have a dual and still be of no use, as where a lane's capacity is all that its store can take.
-    is_passed = _beyond(model, _loads(model, _cheapest(raised(blend, rising, extra)).flow), 0)
+    is_passed = _beyond(model, _loads(model, plan_behind(_cheapest(raised(blend, rising, extra)))), 0)
     is_full = _beyond(model, loads, -1)
     tries = int(np.clip(_ARCS_SOLVED // (_size(blend) * top), _FEWEST_TRIES, _MOST_TRIES))
 

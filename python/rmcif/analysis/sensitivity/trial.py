@@ -10,7 +10,7 @@ from rmcif.errors import InfeasibleError, InputError, quote
 from rmcif.instance import Instance, instance_of
 from rmcif.model.criteria import Criterion
 from rmcif.model.model import Model
-from rmcif.model.numbers import Array, Ints
+from rmcif.model.numbers import Array
 from rmcif.results.result import Result
 from rmcif.solving.classic import scenario_optima
 from rmcif.solving.solve import solve
@@ -43,7 +43,7 @@ class Trial:
     before: float = 0
     """The unchanged network's objective."""
 
-    def solved(self, instance: Instance, initial: Ints | Result | None = None) -> Result:
+    def solved(self, instance: Instance, initial: Array | Result | None = None) -> Result:
         options: dict[str, Any] = self.options | {"scenario_optima": self.optima, "initial": initial}
         if str(options.get("method")).lower() == "lp-round":
             del options["initial"]
@@ -58,8 +58,9 @@ class Trial:
         again = solve(instance, self.criterion.name, **options)
         return again if (again.gap is not None and again.gap <= (found.gap or 0)) else found
 
-    def with_more(self, limit: Limit, extra: int, plan: Ints, model: Model) -> Span:
-        return span(self.solved(instance_of(raised(model, [limit], extra)), plan))
+    def with_more(self, limit: Limit, extra: int, flow: Array, model: Model) -> Span:
+        """With `extra` more steps of the limit, starting from a `flow` in the user's units."""
+        return span(self.solved(instance_of(raised(model, [limit], extra)), flow))
 
     def without(self, limit: Limit, model: Model) -> Span | None:
         """None if no plan is left."""

@@ -16,13 +16,12 @@ from rmcif.errors import InputError, RmcifError
 from rmcif.lowering.ceilings import ceilings
 from rmcif.lowering.lowered import Lowering, costless
 from rmcif.lowering.network import Network, network_of
-from rmcif.model.numbers import Floats, Ints
+from rmcif.model.numbers import Floats, Ints, whole_numbers
 from rmcif.model.prices import largest
-from rmcif.results.count import scenario_costs
+from rmcif.results.count import check, scenario_costs
 from rmcif.results.outcome import Outcome
 from rmcif.results.score import Score
 from rmcif.solving.best import Best
-from rmcif.solving.evaluate import feasible_plan
 from rmcif.solving.highs.process import running
 from rmcif.solving.highs.worker import LARGEST_COST, Job
 from rmcif.solving.native import Request, any_plan
@@ -104,8 +103,11 @@ class _Listener:
 
 
 def _plan(network: Network, proposal: Floats, integer: bool) -> Ints:
+    """HiGHS's flow, which counts steps as the model does, made whole and checked."""
     if integer:
-        return feasible_plan(network.model, np.rint(proposal[: network.model.arcs]))
-    with (lowered := costless(network)).translating():
-        flow = _core.round_flow(lowered.core, np.clip(proposal, network.lower, network.capacities))
-    return feasible_plan(network.model, lowered.plan(flow))
+        plan = whole_numbers(np.rint(proposal[: network.model.arcs]), lambda arc: f"HiGHS's flow on arc {arc}").copy()
+    else:
+        with (lowered := costless(network)).translating():
+            plan = lowered.plan(_core.round_flow(lowered.core, np.clip(proposal, network.lower, network.capacities)))
+    check(network.model, plan)
+    return plan
