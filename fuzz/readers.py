@@ -15,12 +15,12 @@ import xlsxwriter
 
 with atheris.instrument_imports(include=["rmcif"]):
     import rmcif
-    import rmcif.io.arc_limits
-    import rmcif.io.assemble
-    import rmcif.io.checks
-    import rmcif.io.demand
     import rmcif.io.formats.workbook
-    import rmcif.io.merge
+    import rmcif.io.guess.checks
+    import rmcif.io.guess.limits
+    import rmcif.io.guess.side_tables
+    import rmcif.io.load.merge
+    import rmcif.io.reading
 
 SAMPLES = Path(__file__).parents[1] / "tests" / "samples"
 SEEDS = {

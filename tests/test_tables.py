@@ -138,7 +138,7 @@ def test_other_number_is_a_scenario(read, header):
         (with_column("lower", 1201, ""), "cannot be below the lower bound, 1201"),
         (CLEAN.replace("007", ""), "Row 3, column 'head' is empty"),
         (CLEAN + "Köln", "Row 4, column 'head' is empty"),
-        (CLEAN.replace("1.5", "1,5"), "Row 2, column 6 holds '2000' but has no header"),
+        (CLEAN.replace("1.5", "1,5"), "Row 2, column 6 holds 2000 but has no header"),
         (CLEAN.replace("NA,007", '"NA,007'), "Row 3 has a quote that is not closed"),
         (CLEAN.replace("capacity", "capacty"), "columns={'capacity': 'capacty'}"),
         (CLEAN.replace("capacity", "max"), "columns={'capacity': 'max'}"),

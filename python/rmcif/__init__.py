@@ -11,7 +11,7 @@ from rmcif import old_paths as _old_paths  # noqa: F401
 from rmcif._core import __version__
 from rmcif.errors import InfeasibleError, InputError, InputWarning, Interrupted, RmcifError
 from rmcif.instance import Instance
-from rmcif.io import read
+from rmcif.io import describe, read
 from rmcif.results.result import Result
 from rmcif.solving.classic import min_cost_flow, scenario_optima
 from rmcif.solving.evaluate import evaluate
@@ -58,6 +58,7 @@ __all__ = [
     "RmcifError",
     "__version__",
     "compare",
+    "describe",
     "evaluate",
     "export",
     "flows",

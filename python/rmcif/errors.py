@@ -80,7 +80,9 @@ def option(keyword: str, value: object = None) -> str:
         return keyword if value is None else f"{keyword}={value!r}".replace("Ellipsis", "...")
     from shlex import quote as for_shell
 
-    flag = "--" + keyword.removesuffix("_value").replace("_", "-")
+    flag = "--" + {"parameters": "param", "tables": "table"}.get(keyword, keyword).removesuffix("_value").replace(
+        "_", "-"
+    )
     if isinstance(value, Mapping):
         value = ",".join(f"{role}={'HEADER' if name is ... else name or ''}" for role, name in value.items())
     text = f"'{value}'" if str(value).endswith("=") else for_shell(str(value))  # or it would run into a full stop

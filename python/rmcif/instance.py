@@ -104,7 +104,7 @@ class Instance:
         arguments = {name: value for name, value in locals().items() if name != "self"}
         ends, _ = by_arc_label({"tails": tails, "heads": heads})
         graph = graph_of(ends["tails"], ends["heads"])
-        arguments, origin = _with_tables(graph, arguments, Origin())
+        graph, arguments, origin = _with_tables(graph, arguments, Origin())
         self.__dict__["_lowering"] = Lowering.owning(model_from(graph, arguments, origin))
 
     # These give the arguments back. They are made from the table of attributes, below the class.
@@ -221,9 +221,9 @@ class Instance:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save in the format of the suffix. JSON and npz hold everything; tables hold the arcs."""
-        from rmcif.io import write
+        from rmcif.io.write import write_instance
 
-        write(self, path)
+        write_instance(self, path)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"An Instance is immutable: use replace({name}=...) to get a changed one.")
@@ -269,11 +269,12 @@ def build(
     **keywords: Any,
 ) -> Instance:
     """An instance on a graph whose vertices are numbered already. A reader's `arc_name` names its rows."""
-    arguments, origin = _with_tables(graph, keywords | {"capacities": capacities, "costs": costs}, origin or Origin())
+    arguments = keywords | {"capacities": capacities, "costs": costs}
+    graph, arguments, origin = _with_tables(graph, arguments, origin or Origin())
     return instance_of(model_from(graph, arguments, origin, arc_name))
 
 
-def _with_tables(graph: Graph, arguments: dict[str, Any], origin: Origin) -> tuple[dict[str, Any], Origin]:
+def _with_tables(graph: Graph, arguments: dict[str, Any], origin: Origin) -> tuple[Graph, dict[str, Any], Origin]:
     from rmcif.io.doors import with_tables
 
     return with_tables(graph, arguments, origin)

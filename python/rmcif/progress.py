@@ -3,7 +3,16 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TextIO
+
+_show: ContextVar[Callable[[str], None] | None] = ContextVar("show", default=None)
+
+
+def tell(text: str) -> None:
+    """Replace the text of the status line, if one is shown."""
+    if (show := _show.get()) is not None:
+        show(text)
 
 
 @contextmanager
@@ -25,7 +34,11 @@ def progress(text: str, shown: bool | None = None, steps: int | None = None) -> 
     # What the caller prints is moved above the line only if it would land on it. Into a file or a pipe, it stays there.
     with Progress(*columns, console=console, transient=True, redirect_stdout=_is_terminal(sys.stdout)) as display:
         task = display.add_task(text, total=steps)
-        yield lambda text: display.update(task, description=text, advance=1)
+        token = _show.set(None if steps else lambda text: display.update(task, description=text))
+        try:
+            yield lambda text: display.update(task, description=text, advance=1)
+        finally:
+            _show.reset(token)
 
 
 def _is_terminal(stream: TextIO | None) -> bool:

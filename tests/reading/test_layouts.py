@@ -10,10 +10,6 @@ from trades import Job, book, content, save
 import rmcif
 from rmcif import InputError, InputWarning, Instance
 from rmcif.instance import model_of
-from rmcif.io.choices import Choices
-from rmcif.io.formats.frames import read_frame
-from rmcif.io.layouts.matrix.blocks import read_blocks
-from rmcif.io.layouts.matrix.header import Labelled
 from rmcif.model import limits
 
 ONE = {"source": "a", "sink": "b", "flow_value": 1}
@@ -54,9 +50,8 @@ def test_a_slip_in_a_matrix_is_not_a_missing_arc(cell, file):
 
 
 def test_a_matrix_with_no_destination():
-    table = read_frame(pd.DataFrame({"Plant": ["A"], "": [None]}), Labelled(), None)
     with pytest.raises(InputError, match="no column for a destination"):
-        read_blocks(table, Choices())
+        Instance.from_matrix(pd.DataFrame({"Plant": ["A"], "": [None]}))
 
 
 def test_a_name_on_both_sides_is_shown_as_it_was(file):

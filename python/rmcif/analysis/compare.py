@@ -21,6 +21,7 @@ from rmcif.results.result import Result
 from rmcif.results.score import gap_between, in_user_numbers, score
 from rmcif.results.today import plan_costs
 from rmcif.solving.classic import completed_optima
+from rmcif.solving.defaults import SEARCHING, takes_defaults
 from rmcif.solving.evaluate import evaluate
 from rmcif.solving.solve import solve
 
@@ -32,6 +33,7 @@ _CRITERIA: Final = ("expected", "cvar", "absolute", "deviation", "relative")
 _COLUMNS: Final = {"mean": "expected", "cvar": "cvar", "worst_cost": "absolute", "worst_regret": "deviation"}
 
 
+@takes_defaults("alpha", *SEARCHING)
 def compare(
     instance: Instance,
     criteria: Iterable[str] | None = None,

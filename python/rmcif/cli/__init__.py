@@ -14,7 +14,7 @@ from rmcif.cli.terminal import open_closed_streams, warn
 from rmcif.cli.wildcards import with_wildcards
 from rmcif.errors import on_command_line
 
-COMMANDS = ["solve", "evaluate", "compare", "sensitivity", "generate", "study", "export"]
+COMMANDS = ["solve", "describe", "evaluate", "compare", "sensitivity", "generate", "study", "export"]
 FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
 
 

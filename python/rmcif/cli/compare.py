@@ -13,11 +13,12 @@ from rmcif.cli.columns import aligned
 from rmcif.cli.terminal import introduce, progress, say
 from rmcif.files import check_output
 from rmcif.instance import model_of
-from rmcif.io.output import TABLE_SUFFIXES, write_table
+from rmcif.io.write.tables import TABLE_SUFFIXES, write_table
 from rmcif.model.criteria import DEFAULT_ALPHA
 from rmcif.plot import files as pictures
 from rmcif.results.today import current_faults
 from rmcif.results.words import count, percent
+from rmcif.solving.defaults import SEARCHING, with_defaults
 
 _SHOWN = {"deviation": "regret", CURRENT: "today"}
 
@@ -48,8 +49,10 @@ def compare(
     **keywords: Any,
 ) -> None:
     """Make a plan under each criterion, and show what its safety costs."""
-    settings = options.given({name: keywords.pop(name) for name in ("method", "time_limit", "gap", "seed", "threads")})
+    settings = {name: keywords.pop(name) for name in SEARCHING}
     instance = deciding.load(files, keywords)
+    settings = with_defaults(instance, settings | {"alpha": alpha}, ("alpha", *SEARCHING))
+    alpha = settings.pop("alpha", None)
     if plot:
         pictures.check(plot)
         check_output(plot, inputs=model_of(instance).origin.files)

@@ -6,10 +6,11 @@ from typing import Any
 
 import click
 
+import rmcif
 from rmcif.cli import options
 from rmcif.files import check_output
-from rmcif.instance import Instance, instance_of, model_of
-from rmcif.model.what_if import with_scaled_demand
+from rmcif.instance import Instance
+from rmcif.progress import progress
 from rmcif.report import REPORT_SUFFIXES
 
 _close = click.option(
@@ -23,18 +24,18 @@ positions = click.option("--positions", type=options.FILE, metavar="FILE", help=
 
 
 def what_if(command: options.Command) -> options.Command:
-    """Add --close and --scale-demand. The command collects them with the options of `read`, for `load`."""
-    return _close(_scale(command))
+    """Add --close, --scale-demand and a job's options. The command collects them with those of `read`, for `load`."""
+    return options.job(_close(_scale(command)))
 
 
-def load(files: Sequence[Path], keywords: dict[str, Any]) -> Instance:
+def load(files: Sequence[Path], keywords: dict[str, Any], shown: bool | None = None) -> Instance:
     """The instance, as read and then changed."""
-    reading = dict(keywords)
-    places, factor = reading.pop("close"), reading.pop("scale_demand")
-    instance = options.load(files, reading)
-    if factor is not None:
-        instance = instance_of(with_scaled_demand(model_of(instance), factor))
-    return instance.without(*(_place(instance, text) for text in places)) if places else instance
+    from rmcif.io.reading import changed
+
+    reading = options.given(keywords)
+    places, factor = reading.pop("close", ()), reading.pop("scale_demand", None)
+    with progress("Reading", shown):
+        return changed(rmcif.read(files, **reading), places, factor)
 
 
 def check_reports(paths: Iterable[Path], inputs: Sequence[Path | None], output: Path | None = None) -> None:
@@ -42,13 +43,3 @@ def check_reports(paths: Iterable[Path], inputs: Sequence[Path | None], output: 
         if output and check_output(path).resolve() == check_output(output).resolve():
             raise click.UsageError(f"--report and --output cannot both write {path}.")
         check_output(path, REPORT_SUFFIXES, inputs)
-
-
-def _place(instance: Instance, text: str) -> str | tuple[str, str]:
-    """A name may hold a > itself, so the reading that names real vertices wins."""
-    graph = model_of(instance).graph
-    if ">" not in text or graph.position(text) is not None:
-        return text
-    pairs = [(text[:at].strip(), text[at + 1 :].strip()) for at, letter in enumerate(text) if letter == ">"]
-    pairs += [(tail.removesuffix("-").strip(), head) for tail, head in pairs]  # as messages write an arc: A -> B
-    return max(pairs, key=lambda pair: sum(graph.position(end) is not None for end in pair))

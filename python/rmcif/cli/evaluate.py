@@ -24,7 +24,7 @@ from rmcif.report import write_reports
 def evaluate(
     files: tuple[Path, ...],
     plan: Path,
-    criterion: str,
+    criterion: str | None,
     alpha: float | None,
     scenario_optima: list[float] | None,
     reports: tuple[Path, ...],
@@ -40,7 +40,9 @@ def evaluate(
         raise click.UsageError("--positions is only for --report.")
     instance = deciding.load(files, reading)
     deciding.check_reports(reports, [*model_of(instance).origin.files, plan, positions])
-    result = rmcif.evaluate(instance, plan, criterion, alpha=alpha, scenario_optima=scenario_optima)
+    result = rmcif.evaluate(
+        instance, plan, alpha=alpha, scenario_optima=scenario_optima, **options.given({"criterion": criterion})
+    )
     if reports:
         write_reports(result, reports, positions)
     report(result, as_json)

@@ -15,13 +15,15 @@ from rmcif.cli.terminal import introduce, say
 @deciding.what_if
 @options.criterion
 @options.alpha
-def export(files: tuple[Path, ...], output: Path | None, criterion: str, alpha: float | None, **reading: Any) -> None:
+def export(
+    files: tuple[Path, ...], output: Path | None, criterion: str | None, alpha: float | None, **reading: Any
+) -> None:
     """Write FILE as a MODEL for another solver: .mps or .lp."""
     if output is None:
         files, output = files[:-1], files[-1]
     if not files:
         raise click.UsageError("Give one MODEL to write.")
     instance = deciding.load(files, reading)
-    rmcif.export(instance, output, criterion, alpha=alpha)
+    rmcif.export(instance, output, alpha=alpha, **options.given({"criterion": criterion}))
     introduce(instance)
     say(f"Wrote {output}")

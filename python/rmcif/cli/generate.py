@@ -7,8 +7,8 @@ import rmcif
 from rmcif.cli import options
 from rmcif.cli.terminal import introduce, say
 from rmcif.files import check_output, suffix_of
-from rmcif.io import INSTANCE_SUFFIXES
-from rmcif.io.output import TABLE_SUFFIXES
+from rmcif.io.write import INSTANCE_SUFFIXES
+from rmcif.io.write.tables import TABLE_SUFFIXES
 
 
 @click.command()
@@ -20,13 +20,13 @@ from rmcif.io.output import TABLE_SUFFIXES
 @options.flow_value
 @click.option("--max-capacity", type=int, metavar="N", help="layered: the largest capacity.  [default: 99]")
 @click.option("--max-cost", type=int, metavar="N", help="layered: the largest cost.  [default: 99]")
-def generate(name: str, output: Path, seed: int, **shape: Any) -> None:
+def generate(name: str, output: Path, seed: int | None, **shape: Any) -> None:
     """Write a made-up network to FILE.
 
     NAME is a benchmark network, such as layered-10k, or `layered` with --widths and --scenarios.
     """
     check_output(output, INSTANCE_SUFFIXES)
-    shape = options.given(shape)
+    shape, seed = options.given(shape), seed or 0
     if name.lower() != "layered":
         if shape:
             raise click.UsageError(f"--{next(iter(shape)).replace('_', '-')} is only for the network 'layered'.")

@@ -110,6 +110,23 @@ def reading(command: Command) -> Command:
     return command
 
 
+def job(command: Command) -> Command:
+    """Add the options of `read` that are for a job."""
+
+    def by_name(context: click.Context, parameter: click.Parameter, items: Sequence[str]) -> dict[str, str] | None:
+        return pairs(items) or None
+
+    for flag, name, value, what in (
+        ("--table", "tables", "FILE", "file for a table"),
+        ("--param", "parameters", "VALUE", "value for a parameter"),
+    ):
+        about = f"Another {what} of a job. Repeatable."
+        command = click.option(flag, name, multiple=True, callback=by_name, metavar=f"NAME={value}", help=about)(
+            command
+        )
+    return click.option("--case", metavar="NAME", help="One of a job's cases.")(command)
+
+
 def destination(metavar: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """The file that a command writes, as its last argument or as --output. The command gets `output`."""
 
@@ -130,17 +147,11 @@ def destination(metavar: str) -> Callable[[Callable[..., None]], Callable[..., N
 files = click.argument("files", type=FILE, nargs=-1, required=True, metavar="FILE...")
 
 
-def load(paths: Sequence[Path], reading: Mapping[str, Any]) -> rmcif.Instance:
-    return rmcif.read(paths, **given(reading))
-
-
-criterion = click.option(
-    "--criterion", default="absolute", metavar="NAME", help="absolute (default), regret, relative, expected or cvar."
-)
+criterion = click.option("--criterion", metavar="NAME", help="absolute (default), regret, relative, expected or cvar.")
 alpha = click.option("--alpha", type=float, help="cvar is the mean of the worst 1 - ALPHA.  [default: 0.9]")
 time_limit = click.option("--time-limit", type=float, metavar="SECONDS", help="Stop a solve after this long.")
 gap = click.option("--gap", type=float, metavar="G", help="Stop at this proven gap: 0.01 is 1%, and 0 is a proof.")
-seed = click.option("--seed", type=int, default=0, metavar="N", help="The same seed gives the same answer.")
+seed = click.option("--seed", type=int, metavar="N", help="The same seed gives the same answer.")
 threads = click.option("--threads", type=int, metavar="N", help="How many threads to use.  [default: all cores]")
 scenario_optima = click.option(
     "--scenario-optima", type=numbers, metavar="Z,Z,...", help="Each scenario's optimum, if known. Not checked."

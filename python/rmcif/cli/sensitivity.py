@@ -15,11 +15,12 @@ from rmcif.cli.columns import aligned
 from rmcif.cli.terminal import introduce, say
 from rmcif.files import check_output
 from rmcif.instance import model_of
-from rmcif.io.output import TABLE_SUFFIXES, write_table
+from rmcif.io.write.tables import TABLE_SUFFIXES, write_table
 from rmcif.results.result import instance_behind
 from rmcif.results.words import MEASURES, count, percent, printable, rounded, which_arc
+from rmcif.solving.defaults import SCORING, SEARCHING, with_defaults
 
-_SOLVING = ("alpha", "method", "time_limit", "gap", "seed", "threads")
+_SOLVING = (*SCORING, *SEARCHING)
 
 
 def _top(text: str) -> int | None:
@@ -47,7 +48,6 @@ def _top(text: str) -> int | None:
 @options.as_json
 def sensitivity(
     files: tuple[Path, ...],
-    criterion: str,
     extra: float | None,
     top: int | None,
     scheduler: str | None,
@@ -57,9 +57,12 @@ def sensitivity(
     **keywords: Any,
 ) -> None:
     """Rank the limits that are worth raising, and the places that the plan cannot do without."""
-    settings = options.given({name: keywords.pop(name) for name in _SOLVING})
-    settings["progress"] = sys.stderr.isatty() if shown is None else shown
-    instance = deciding.load(files, keywords)
+    settings = {name: keywords.pop(name) for name in _SOLVING}
+    instance = deciding.load(files, keywords, shown)
+    settings = with_defaults(instance, settings, _SOLVING) | {
+        "progress": sys.stderr.isatty() if shown is None else shown
+    }
+    criterion = settings.pop("criterion", "absolute")
     if output:
         check_output(output, TABLE_SUFFIXES, model_of(instance).origin.files)
     with cluster.client_of(scheduler) as executor:

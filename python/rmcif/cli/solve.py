@@ -10,7 +10,7 @@ from rmcif.cli.terminal import progress, report, say
 from rmcif.files import check_output
 from rmcif.instance import model_of
 from rmcif.io import read_plan
-from rmcif.io.saved_result import RESULT_SUFFIXES
+from rmcif.io.write.result import RESULT_SUFFIXES
 from rmcif.plot import files as pictures
 from rmcif.plot.layout import placed
 from rmcif.report import write_reports
@@ -24,7 +24,7 @@ _SOLVING = ("criterion", "alpha", "method", "time_limit", "gap", "seed", "thread
 @deciding.what_if
 @options.criterion
 @options.alpha
-@click.option("--method", default="auto", metavar="NAME", help="auto (default), ls-1..4, ec-1..9, highs or lp-round.")
+@click.option("--method", metavar="NAME", help="auto (default), ls-1..4, ec-1..9, highs or lp-round.")
 @options.time_limit
 @options.gap
 @options.seed
@@ -50,15 +50,14 @@ def solve(
     as_json: bool,
     **keywords: Any,
 ) -> None:
-    """Find one plan for all the scenarios in FILE. Several FILEs are a scenario each."""
+    """Find one plan for all the scenarios in FILE: a job, or tables. Several tables are a scenario each."""
     shown = sys.stderr.isatty() if shown is None else shown
     parameters = options.parameters(settings) if settings else None
-    solving = {name: keywords.pop(name) for name in _SOLVING}
+    solving = options.given({name: keywords.pop(name) for name in _SOLVING})
     if positions and not (plot or reports):
         raise click.UsageError("--positions is only for --plot and --report.")
-    with progress("Reading", shown):
-        instance = deciding.load(files, keywords)
-        start = read_plan(initial, instance) if initial else None
+    instance = deciding.load(files, keywords, shown)
+    start = read_plan(initial, instance) if initial else None
     inputs = [*model_of(instance).origin.files, initial, positions]
     if output:
         check_output(output, RESULT_SUFFIXES, inputs)

@@ -49,6 +49,7 @@ def _seeds(text: str) -> list[int]:
 @cluster.scheduler
 @click.option("--baseline", metavar="METHOD", help="Measure speed-ups against this method.  [default: highs]")
 @options.reading
+@options.job
 @options.as_json
 def study(
     files: tuple[Path, ...],

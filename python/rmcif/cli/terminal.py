@@ -7,7 +7,7 @@ from typing import TextIO
 
 from rmcif.cli.routes import few_routes
 from rmcif.instance import Instance, model_of
-from rmcif.io.saved_result import attributes
+from rmcif.io.write.result import attributes
 from rmcif.progress import progress
 from rmcif.results.result import Result, instance_behind
 from rmcif.results.words import count, printable

@@ -1,31 +1,29 @@
 """Reading and writing instances.
 
-A file goes: bytes -> `formats` -> table -> `layouts` -> `Draft` -> `assemble` -> `Instance`. A new layout is a file in
-`layouts`, and a line in `arc_sheets.layouts`. The modules that need polars are imported only when a table is met, so
-that `import rmcif` stays quick.
+    files  →  formats  →  guess  →  job  →  load  →  Instance
+
+A job file skips the guess. Whatever needs polars is imported only when a table is met, so that `import rmcif` is quick.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Final, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from rmcif.errors import InputError
-from rmcif.files import PathLike, as_path, check_output, suffix_of, whole_file
+from rmcif.files import PathLike, as_path
 from rmcif.instance import Instance, model_of
-from rmcif.io.forks import check_fork
-from rmcif.io.output import TABLE_SUFFIXES, write_table
+from rmcif.io import forks as _forks  # noqa: F401 - it must see every fork
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from numpy.typing import ArrayLike
 
     from rmcif.instance import ByVertex
-    from rmcif.model.numbers import Ints
     from rmcif.model.vertices import Label
 
     Tables: TypeAlias = PathLike | Sequence[PathLike]
-
-INSTANCE_SUFFIXES: Final = (*TABLE_SUFFIXES, ".json", ".npz", ".min", ".dimacs")
 
 
 def read(
@@ -58,14 +56,18 @@ def read(
     encoding: str | None = None,
     decimal: str | None = None,
     strict: bool = False,
+    case: str | None = None,
+    parameters: Mapping[str, float | str] | None = None,
+    tables: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """Read an instance from tables (CSV, TSV, xlsx, Parquet), TNTP, DIMACS, JSON or npz. Text may be gzipped.
+    """Read an instance from a job (`.toml`), from tables (CSV, TSV, xlsx, Parquet), or from TNTP, DIMACS, JSON or npz.
 
-    The keywords of `Instance` replace what the files say. `instance.notes` says how they were read, and a reading
-    that is in doubt gives an `InputWarning`.
+    A job says what its tables mean. Without one, that is guessed: `instance.notes` says how, a reading that is in doubt
+    gives an `InputWarning`, and `describe` writes the guess down as a job. The keywords of `Instance` replace what the
+    files say. Text may be gzipped.
 
     Args:
-        path: The arcs, as a table or a matrix. Several paths are a scenario each, named after their files.
+        path: A job; or the arcs, as a table or a matrix. Several paths are a scenario each, named after their files.
         *paths: More of those.
         supplies: As in `Instance`, or a vertex table, or a list of them. A table is a path or a frame. With no demand
             given, a workbook's own vertex sheets and a matrix's margins are used.
@@ -82,53 +84,55 @@ def read(
         encoding: The text's code page, such as "cp1250".
         decimal: The decimal mark, "." or ",".
         strict: Raise an `InputError` in place of any `InputWarning`.
+        case: One of a job's cases.
+        parameters: Other values for a job's parameters.
+        tables: Frames or paths, in the place of a job's tables with those names.
     """
     keywords = {name: value for name, value in locals().items() if name not in ("path", "paths")}
-    from rmcif.io.assemble import assemble, split_keywords
-    from rmcif.io.reading import read_files
+    from rmcif.io.reading import read_paths
 
-    given, choices = split_keywords(keywords)
-    if not (files := [*(path if isinstance(path, list | tuple) else [path]), *paths]):
+    return read_paths(_paths(path, paths), keywords)
+
+
+def describe(path: Tables, *paths: PathLike, **keywords: Any) -> str:
+    """The job that `read` would guess for these files, as TOML with a comment on each doubt and each column left out.
+
+    Where the guess fails, the text still has the tables and their columns, and a "?" for each key to fill in. Save it
+    as a `.toml` file in the current folder, correct it, and `read` that.
+
+    Args:
+        path: As in `read`.
+        *paths: As in `read`.
+        **keywords: Those of `read`.
+    """
+    from rmcif.io.describing import description
+
+    return description(_paths(path, paths), keywords)
+
+
+def _paths(path: Tables, more: Sequence[PathLike]) -> list[Path]:
+    if not (files := [*(path if isinstance(path, list | tuple) else [path]), *more]):
         raise InputError("There is no path to read.")
-    return assemble(read_files(list(map(as_path, files)), choices), given, choices)
+    return list(map(as_path, files))
 
 
 def from_frame(frame: Any, **keywords: Any) -> Instance:
     """See `Instance.from_frame`."""
-    from rmcif.io.assemble import assemble, split_keywords
-    from rmcif.io.reading import read_frame
+    from rmcif.io.reading import guessed, new_sketch, read_frame
 
-    given, choices = split_keywords(keywords)
-    return assemble(read_frame(frame, choices), given, choices)
+    return guessed(sketch := new_sketch(keywords), lambda: read_frame(frame, sketch))
 
 
-def write(instance: Instance, path: PathLike) -> None:
-    """See `Instance.write`."""
-    suffix = suffix_of(check_output(path, INSTANCE_SUFFIXES, model_of(instance).origin.files))
-    if suffix in TABLE_SUFFIXES:
-        from rmcif.io.arc_table import arc_table
-
-        check_fork()
-        write_table(arc_table(instance), path)
-        return
-    from rmcif.io import saved
-    from rmcif.io.formats import dimacs
-
-    writer = {".json": saved.write_json, ".npz": saved.write_npz}.get(suffix, dimacs.write_dimacs)
-    with whole_file(path) as file:
-        writer(instance, file)
-
-
-def read_plan(path: PathLike, instance: Instance) -> Ints:
+def read_plan(path: PathLike, instance: Instance) -> Any:
     """The flow in a table of arcs and amounts, or in a result's JSON, in the order of the instance's arcs."""
     from rmcif.io.doors import as_amounts
 
-    flow: Ints = as_amounts(model_of(instance), as_path(path))
-    return flow
+    return as_amounts(model_of(instance), as_path(path))
 
 
 def read_positions(path: PathLike) -> dict[Label, tuple[float, float]]:
     """The coordinates in a vertex table."""
-    from rmcif.io.side_tables import positions_in
+    from rmcif.io.guess.side_tables import positions_in
+    from rmcif.io.reading import new_sketch
 
-    return positions_in(path)
+    return positions_in(new_sketch({}), path)

@@ -11,10 +11,9 @@ import numpy as np
 
 from rmcif.errors import InputError, nearest, quote, suggest
 from rmcif.instance import Instance
-from rmcif.io.assemble import assemble, split_keywords
-from rmcif.io.choices import as_names
 from rmcif.io.draft import Draft
-from rmcif.io.reading import Input
+from rmcif.io.guess.choices import as_names
+from rmcif.io.reading import given_arcs, guessed, new_sketch
 from rmcif.model import limits
 from rmcif.model.numbers import number
 from rmcif.model.vertices import Graph, as_label, listed_graph
@@ -29,7 +28,8 @@ def from_networkx(
     **keywords: Any,
 ) -> Instance:
     """See `Instance.from_networkx`. A node that is no string or integer, such as a tuple, is labelled by its text."""
-    given, choices = split_keywords(keywords, ["demand", "capacity"])
+    sketch = new_sketch(keywords, ["demand", "capacity"])
+    given, choices = sketch.job.model, sketch.choices
     if not hasattr(graph, "is_directed"):
         raise InputError(f"Expected a networkx graph, not a {type(graph).__name__}.")
     names = as_names(scenarios) or ["weight"]
@@ -64,7 +64,7 @@ def from_networkx(
     if given.keys().isdisjoint({"source", "sink", "supplies", "demands"}):
         arguments["supplies"] = _supplies(graph.nodes, demand)
     choices.two_way |= not graph.is_directed()
-    return assemble(Input(Draft(Graph(labels, tails, heads), arguments)), given, choices)
+    return guessed(sketch, lambda: given_arcs(Draft(Graph(labels, tails, heads), arguments), sketch))
 
 
 def _label(node: Any) -> Any:

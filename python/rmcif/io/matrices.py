@@ -3,63 +3,71 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace as with_keys
 
 from rmcif.errors import InputError, quote
 from rmcif.instance import Instance
-from rmcif.io.assemble import assemble, split_keywords
-from rmcif.io.choices import Choices, tables_among
-from rmcif.io.draft import Draft
-from rmcif.io.formats.frames import is_frame, read_frame
-from rmcif.io.layouts.matrix.header import Labelled
-from rmcif.io.layouts.matrix.table import read_matrix, two_sided
-from rmcif.io.matching import Union
-from rmcif.io.merge import merged
-from rmcif.io.reading import Input
+from rmcif.io.draft import Draft, two_sided
+from rmcif.io.formats.frames import is_frame
+from rmcif.io.guess.choices import tables_among
+from rmcif.io.guess.files import read_network, selected
+from rmcif.io.guess.matrix.header import Labelled
+from rmcif.io.guess.matrix.table import read_matrix
+from rmcif.io.guess.reading import Reading, together
+from rmcif.io.guess.sketch import Sketch
+from rmcif.io.reading import guessed, new_sketch
+from rmcif.model import limits
+from rmcif.model.attributes import names_where
 from rmcif.model.numbers import Array, as_array, real_numbers
 from rmcif.model.vertices import Label, as_label, key, listed_graph
 
 
 def from_matrix(costs: Any, supplies: Any, demands: Any, **keywords: Any) -> Instance:
     """See `Instance.from_matrix`."""
-    given, choices = split_keywords(keywords, ["capacities", "origins", "destinations"])
+    sketch = new_sketch(keywords, ["capacities", "origins", "destinations"])
+    return guessed(sketch, lambda: _matrices(costs, supplies, demands, sketch))
+
+
+def _matrices(costs: Any, supplies: Any, demands: Any, sketch: Sketch) -> Reading:
+    """The arcs. What is given by cell or by side goes into the job's [model], by arc or by label."""
+    given, layers, is_bare = sketch.job.model, _layers(costs), supplies is not None and demands is not None
     names = [given.pop(side, None) for side in ("origins", "destinations")]
-    layers = _layers(costs)
-    parts = [
-        _draft(layer, names, choices, is_bare=supplies is not None and demands is not None) for layer in layers.values()
+    readings = [
+        replace(_read(layer, title, names, sketch, is_bare=is_bare), title=title) for title, layer in layers.items()
     ]
-    draft = parts[0] if len(parts) == 1 else merged(Union(parts), list(layers))
-    draft.arguments["scenario_names"] = list(layers) if len(parts) > 1 or isinstance(costs, Mapping) else None
-    draft.remarks.notes = [note for note in draft.remarks.notes if is_frame(next(iter(layers.values())))]
-    draft.select(choices.scenarios)
-    sides = _sides(parts[0])
-    for name in ("capacities", "lower", "overflow", "current", "change_cost"):
-        if (
-            name in given
-            and not isinstance(given[name], str)
-            and (name == "capacities" or _is_matrix(given[name], sides))
-        ):
-            draft.arguments[name] = _on_arcs(given.pop(name), name, draft, sides)
-    assert draft.margins is not None
-    for role, amounts, side in ("supply", supplies, sides[0]), ("demand", demands, sides[1]):
-        if tables_among(amounts):
-            given["supplies" if role == "supply" else "demands"] = amounts
-        elif amounts is not None:
-            draft.margins = {own: x for own, x in draft.margins.items() if own.removeprefix("max_") != role}
-            draft.margins[role] = _by_label(amounts, role, side, draft)
-    if demands is not None and supplies is None and not draft.margins.keys() & {"supply", "max_supply"}:
-        draft.margins["max_supply"] = dict.fromkeys(sides[0], np.inf)
+    reading = together(readings, sketch, stages=False) if readings[1:] else replace(readings[0], names=tuple(layers))
+    reading.remarks.notes = [note for note in reading.remarks.notes if is_frame(next(iter(layers.values())))]
+    draft, margins, sides = reading.draft, reading.margins or {}, _sides(readings[0].draft)
+    by_cell = [name for name in names_where(of="arc") if name in given and not isinstance(given[name], str)]
+    for name in (name for name in by_cell if name == "capacities" or _is_matrix(given[name], sides)):
+        given[name] = _on_arcs(given[name], name, sketch.loader(arcs=reading.blocks, model={}).shaped(), sides)
+        given[name] = (
+            np.repeat(given[name], 2, axis=-1)
+            if sketch.choices.two_way and name != "lower" and np.ndim(given[name])
+            else given[name]
+        )
+    for name, role, amounts, side in (
+        ("supplies", "supply", supplies, sides[0]),
+        ("demands", "demand", demands, sides[1]),
+    ):
+        if amounts is not None:
+            given[name] = amounts if tables_among(amounts) else _by_label(amounts, role, side, draft)
+    if demands is not None and "supplies" not in given and margins.keys().isdisjoint({"supply", "max_supply"}):
+        given["supplies"] = dict.fromkeys(sides[0], np.inf)
+    if isinstance(given.get("supplies"), dict) and supplies is not None:
+        given.setdefault("demands", {})  # so that the supplies are set against those in a margin
     for name in given.keys() & {"shortage", "leftover"}:
         if not np.isscalar(given[name]) and (hasattr(given[name], "items") or len(given[name]) == len(sides[1])):
             given[name] = _by_label(given[name], name, sides[1], draft)
-    if not draft.margins and not given.keys() & {"supplies", "demands", "source", "sink"}:
-        choices.assign = True
-    if len(parts) == 1 and "scenario_names" not in given:
-        count = max((np.size(x) for values in draft.margins.values() for x in values.values()), default=1)
-        given |= {"scenario_names": [f"s{i}" for i in range(count)]} if count > 1 else {}
-    return assemble(Input(draft, is_table=is_frame(next(iter(layers.values())))), given, choices)
+    sketch.choices.assign |= not margins and not given.keys() & {"supplies", "demands", "source", "sink"}
+    listed = [x for name in ("supplies", "demands") if isinstance(given.get(name), dict) for x in given[name].values()]
+    if not readings[1:] and (count := max(map(np.size, listed), default=1)) > 1:
+        given.setdefault("scenario_names", [f"s{i}" for i in range(count)])
+    return selected(replace(reading, margins=margins), sketch.choices)
 
 
 def _layers(costs: Any) -> dict[str, Any]:
@@ -76,12 +84,12 @@ def _layers(costs: Any) -> dict[str, Any]:
     return layers
 
 
-def _draft(layer: Any, names: list[Any], choices: Choices, *, is_bare: bool) -> Draft:
+def _read(layer: Any, title: str, names: list[Any], sketch: Sketch, *, is_bare: bool) -> Reading:
     if is_frame(layer):
         if hasattr(layer, "iloc") and (layer.dtypes.iloc[:1].map(lambda dtype: dtype.kind) != "O").all():
             layer = layer.rename_axis(index=" ")
         if hasattr(layer, "iloc") or not layer.dtypes[0].is_numeric():
-            return read_matrix(read_frame(layer, Labelled(), choices.decimal), is_bare=is_bare)
+            return read_matrix(sketch.areas(layer)[0].table(Labelled()), sketch, is_bare=is_bare)
         layer, names = layer.to_numpy(), [names[0], names[1] or layer.columns]
     if not hasattr(layer, "tocoo"):
         layer = _floats(layer, "costs")
@@ -104,7 +112,11 @@ def _draft(layer: Any, names: list[Any], choices: Choices, *, is_bare: bool) -> 
         raise InputError(
             f"There are {len(sides[0]):,} origins and {len(sides[1]):,} destinations, but the shape is {layer.shape}."
         )
-    return two_sided(sides[0], sides[1], rows, columns, values[np.newaxis])
+    limits.check_size(vertices=sum(layer.shape), arcs=len(rows))
+    sketch.library.networks[title] = draft = two_sided(sides[0], sides[1], rows, columns)
+    draft.arguments = {"costs": values[np.newaxis], "scenario_names": [title]}
+    reading = read_network(title, sketch)
+    return replace(reading, blocks=[with_keys(reading.blocks[0], omit_closed=True)])
 
 
 def _floats(values: Any, what: str) -> Array:

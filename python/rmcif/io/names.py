@@ -64,7 +64,7 @@ def positions(wanted: Sequence[object], names: Sequence[str], kind: str) -> list
     found: list[int] = []
     for name in wanted:
         at = exact[str(name)] if distinct and str(name) in exact else find_name(name, names)
-        if not (span := _span(str(name), names) if at is None else [at]):
+        if not (span := span_of(str(name), names) if at is None else [at]):
             lacking = next((end for end in str(name).split(":") if find_name(end, names) is None), name)
             lacking = lacking if str(name).count(":") == 1 and not str(lacking).isdigit() else name
             raise InputError(f"There is no {kind} {quote(lacking)}.{suggest(lacking, exact)}")
@@ -72,9 +72,11 @@ def positions(wanted: Sequence[object], names: Sequence[str], kind: str) -> list
     return found
 
 
-def _span(text: str, names: Sequence[str]) -> Sequence[int]:
+def span_of(text: str, names: Sequence[str]) -> Sequence[int]:
+    """The positions from "Jan" to "Dec" in "Jan:Dec", or to the last in "Jan:"; none if it is no such range."""
     for colon in re.finditer(":", text[:200]):  # any of them, since "07:00:09:00" is a range too
-        start, end = find_name(text[: colon.start()], names), find_name(text[colon.end() :], names)
+        start = find_name(text[: colon.start()], names) if colon.start() else None
+        end = find_name(text[colon.end() :], names) if text[colon.end() :] else len(names) - 1
         if start is not None and end is not None:
             return range(min(start, end), max(start, end) + 1)
     return []

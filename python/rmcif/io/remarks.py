@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from rmcif.errors import InputError
+from rmcif.errors import InputError, InputWarning
 
 
 @dataclass
@@ -30,7 +32,7 @@ class Remarks:
 
 def at(place: object, text: object) -> str:
     """A message that starts with its file or sheet, if it has one."""
-    return f"{place}: {text}" if place else str(text)
+    return f"{place}: {text}" if place and not str(text).startswith(f"{place}: ") else str(text)
 
 
 @contextmanager
@@ -42,3 +44,14 @@ def naming(place: object) -> Iterator[None]:
         raise type(error)(at(place, error)) from None
     except MemoryError:
         raise InputError(at(place, "There is not enough memory to read this file.")) from None
+
+
+def announce(doubts: Iterable[str], *, strict: bool = False) -> None:
+    """Warn of each doubt at the caller's own line, or with `strict` refuse the first."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("rmcif."):
+        frame, level = frame.f_back, level + 1
+    for text in doubts:
+        if strict:
+            raise InputError(text)
+        warnings.warn(text, InputWarning, stacklevel=level)

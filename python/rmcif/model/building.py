@@ -27,7 +27,6 @@ from rmcif.model.vertices import Graph
 DEMAND: Final = ("source", "sink", "flow_value", "supplies")
 """The keywords that together say what to send. `demand_of` checks them."""
 BY_ARC: Final = names_where(of="arc")
-KEYWORDS: Final = tuple(ATTRIBUTES)
 
 
 def model_from(

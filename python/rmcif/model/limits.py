@@ -15,6 +15,12 @@ FILE_BYTES: Final = 2**33
 UNPACKED_BYTES: Final = 2**31
 HEADER_BYTES: Final = 2**24  # the start of a text file, in which its header must end
 NESTING: Final = 32
+JOB_BYTES: Final = 2**24
+JOB_PAIRS: Final = 400_000_000  # that a block looks at
+JOB_ROWS: Final = 50_000_000  # that `pairs` keeps, that `unpivot` makes, or that a block has in all its scenarios
+FORMULA_NESTING: Final = 20
+FORMULA_OPERATIONS: Final = 250
+FORMULA_CHARACTERS: Final = 10_000_000
 
 
 def check(found: int, limit: int, what: str) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from rmcif.model.numbers import Array
 from rmcif.model.vertices import Label
@@ -34,3 +35,12 @@ class Origin:
     arc_labels: Sequence[Hashable] = ()
     scenario_labels: tuple[str, ...] = ()
     """The labels that pandas gave the arcs and the scenarios, by which later arguments are matched too."""
+    title: str | None = None
+    unit: str | None = None
+    currency: str | None = None
+    subtotals: Sequence[str] = ()
+    """Those four are as a job states them."""
+    vertex_columns: Mapping[str, Mapping[Label, Any]] = field(default_factory=dict)
+    """A job's `name` for each vertex, and the columns that it shows."""
+    solve: Mapping[str, Any] = field(default_factory=dict)
+    """A job's defaults for the keywords of `solve`."""

@@ -98,7 +98,7 @@ class Result:
         """A row for each vertex. What differs by scenario is given as its mean.
 
         Returns:
-            `vertex`, its `supply` and `demand`, what it `sends`, `handles`, `gets`, `lacks`, `lacks_at_most` and
+            `vertex`, any `name` and other columns that a job shows, its `supply` and `demand`, what it `sends`, `handles`, `gets`, `lacks`, `lacks_at_most` and
             `keeps`, its `throughput` and `utilization`, and the `mean_cost` and `worst_cost` of its handling, shortage
             and leftover.
         """
@@ -139,7 +139,7 @@ class Result:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save `to_frame()` as CSV, TSV, xlsx or Parquet, or everything as JSON. The suffix picks the format."""
-        from rmcif.io.saved_result import write_result
+        from rmcif.io.write.result import write_result
 
         write_result(self, path)
 

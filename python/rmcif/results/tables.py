@@ -10,7 +10,7 @@ import numpy as np
 
 from rmcif.model.model import Model
 from rmcif.model.numbers import UNLIMITED, Array, Ints
-from rmcif.model.vertices import label_column
+from rmcif.model.vertices import key, label_column
 from rmcif.results.bill import Bill
 from rmcif.results.count import cost_parts, demand_met, lacking, left_over
 from rmcif.results.plan import plan_behind
@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 _OURS: Final = (
     *("arc", "tail", "head", "flow", "capacity", "utilization", "mean_cost", "worst_cost", "current", "change"),
     *("overflow", "stops", "arcs", "amount", "vertex", "limit", "saving", "loss", "saving_at_most", "loss_at_most"),
+)
+_OF_VERTICES: Final = (
+    *("vertex", "supply", "demand", "sends", "handles", "gets", "lacks", "lacks_at_most", "keeps", "throughput"),
+    *("utilization", "mean_cost", "worst_cost"),
 )
 
 
@@ -54,6 +58,7 @@ def vertices(result: Result, model: Model) -> pl.DataFrame:
     throughput = np.full(model.vertices, UNLIMITED) if model.throughput is None else model.throughput
     columns = {
         "vertex": label_column(model.shown_labels, "vertex"),
+        **_vertex_columns(model),
         "supply": np.ma.array(mean(np.maximum(supplies, 0)), mask=is_endless),
         "demand": mean(-np.minimum(supplies, 0)),
         "sends": model.amount(np.maximum(sent, 0)),
@@ -118,6 +123,17 @@ def arc_names(model: Model, listed: Ints) -> pl.DataFrame:
     labels, graph = label_column(model.shown_labels, "vertex"), model.graph
     ends = {"arc": listed, "tail": labels.gather(graph.tails[listed]), "head": labels.gather(graph.heads[listed])}
     return _frame(ends | {name: model.origin.columns[own][listed] for name, own in own_columns(model).items()})
+
+
+def _vertex_columns(model: Model) -> dict[str, Array]:
+    """A job's name for each vertex and the columns that it shows, each under a name that none of ours has."""
+    keys, found = [key(label) for label in model.shown_labels.tolist()], dict[str, Array]()
+    for header, values in model.origin.vertex_columns.items():
+        by_key = {key(label): value for label, value in values.items()}
+        found[unlike(header, [*_OF_VERTICES, *found], "input")] = np.array(
+            [by_key.get(own) for own in keys], dtype=object
+        )
+    return found
 
 
 def own_columns(model: Model) -> dict[str, str]:

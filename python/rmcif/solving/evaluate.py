@@ -24,6 +24,7 @@ from rmcif.results.outcome import Outcome, result_of
 from rmcif.results.result import Result
 from rmcif.solving import foresight
 from rmcif.solving.classic import completed_optima
+from rmcif.solving.defaults import SCORING, takes_defaults
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from rmcif.instance import ByVertex
 
 
+@takes_defaults(*SCORING)
 def evaluate(
     instance: Instance,
     flow: ArrayLike | Result | PathLike,

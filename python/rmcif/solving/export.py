@@ -7,11 +7,13 @@ from rmcif.files import check_output, suffix_of, whole_file
 from rmcif.instance import Instance, lowering_of
 from rmcif.model.criteria import Criterion
 from rmcif.solving.classic import completed_optima
+from rmcif.solving.defaults import SCORING, takes_defaults
 from rmcif.solving.foresight import check_ratio
 from rmcif.solving.program import program_of
 from rmcif.solving.program_text import lp_lines, mps_lines
 
 
+@takes_defaults(*SCORING)
 def export(
     instance: Instance, path: str | PathLike[str], criterion: str = "absolute", *, alpha: float | None = None
 ) -> None:

@@ -22,6 +22,7 @@ from rmcif.results.score import gap_between
 from rmcif.results.words import MEASURES, objective_text, percent
 from rmcif.solving import foresight
 from rmcif.solving.best import Best, Observer
+from rmcif.solving.defaults import SCORING, SEARCHING, takes_defaults
 from rmcif.solving.evaluate import feasible_plan
 from rmcif.solving.native import Request, any_plan, run_core
 from rmcif.solving.parameters import Parameters
@@ -53,6 +54,7 @@ class Update:
     flow: Array
 
 
+@takes_defaults(*SCORING, *SEARCHING)
 def solve(
     instance: Instance,
     criterion: str = "absolute",
@@ -70,6 +72,8 @@ def solve(
     progress: bool = False,
 ) -> Result:
     """Find one integer flow that does well under every scenario.
+
+    An instance that was read from a job takes the arguments that are left out from the job's [solve].
 
     Args:
         instance: The network, its scenarios and what to send.

@@ -25,6 +25,7 @@ from rmcif.progress import progress
 from rmcif.results.result import Result
 from rmcif.results.score import NOISE, PRECISION
 from rmcif.results.tables import arc_names
+from rmcif.solving.defaults import SCORING, SEARCHING, takes_defaults
 
 if TYPE_CHECKING:
     import polars as pl
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 _FIGURES: Final = "saving", "loss", "saving_at_most", "loss_at_most"
 
 
+@takes_defaults(*SCORING, *SEARCHING)
 def sensitivity(
     instance: Instance,
     criterion: str = "absolute",

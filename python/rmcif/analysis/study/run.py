@@ -6,6 +6,7 @@ import dataclasses
 import json
 import time
 from collections.abc import Callable, Mapping
+from inspect import unwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,7 +54,8 @@ class Run:
         keywords = {"threads": threads, **self.keywords}
         try:
             start = time.perf_counter()
-            result = solve(instance, self.criterion, seed=self.seed, **keywords)
+            # A job's [solve] has no say in a study, whose file records all that a run depends on.
+            result = unwrap(solve)(instance, self.criterion, seed=self.seed, **keywords)
             seconds = time.perf_counter() - start
             outcome = {name: getattr(result, name) for name in ("objective", "lower_bound", "status", "gap")}
             return self._row() | outcome | {"seconds": seconds} | self._measure(instance, result)

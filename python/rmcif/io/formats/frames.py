@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Collection
+from functools import cache
 from io import BytesIO
 from typing import Any, Final
 
@@ -10,28 +12,23 @@ import numpy as np
 import polars as pl
 
 from rmcif.errors import InputError, quote
-from rmcif.io.formats.labels import LOST_DIGITS
-from rmcif.io.formats.sheet import LABEL_ROLES, Layout
-from rmcif.io.formats.table import Table, clean, markless, short_times
+from rmcif.io.formats.sheet import Cut, Layout
+from rmcif.io.formats.table import LOST_DIGITS, Table, clean, markless, short_times
 from rmcif.model import limits
 
 _SAMPLE_CELLS: Final = 2000
 
 
-def read_parquet(data: bytes, layout: Layout, decimal: str | None) -> Table:
-    """The table in a Parquet file, whose size is checked before it is unpacked."""
+def read_parquet(data: bytes) -> tuple[pl.DataFrame, list[object]]:
+    """The frame in a Parquet file, whose size is checked before it is unpacked, and the columns of its index."""
     try:
         scan = pl.scan_parquet(BytesIO(data))
         rows, columns = scan.select(pl.len()).collect().item(), len(scan.collect_schema())
         limits.check_table(rows=rows, columns=columns, filled=rows * columns)
         limits.check(8 * rows * columns, max(limits.UNPACKED_BYTES, 20 * len(data)), "bytes unpacked")
-        frame = scan.collect()
-        index = _pandas_index(pl.read_parquet_metadata(BytesIO(data)).get("pandas", ""))
+        return scan.collect(), _pandas_index(pl.read_parquet_metadata(BytesIO(data)).get("pandas", ""))
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(f"The Parquet file is damaged or cut short: {quote(str(error))}.") from None
-    table = read_frame(frame, layout, decimal)
-    table.index = {i for i, name in enumerate(frame.columns) if name in index}
-    return table
 
 
 def _pandas_index(metadata: str) -> list[object]:
@@ -47,38 +44,40 @@ def is_frame(value: object) -> bool:
     return hasattr(type(value), "columns")
 
 
-def read_frame(frame: Any, layout: Layout, decimal: str | None) -> Table:
+class Frame:
     """The table in a frame. Its rows are counted from 0."""
-    if isinstance(frame, pl.LazyFrame):
-        frame = frame.collect()
-    if isinstance(frame, pl.DataFrame):
-        columns, levels = [(column.name, column) for column in frame], 0
-    elif hasattr(frame, "iloc") and hasattr(frame, "columns"):
-        index = [(name, frame.index.get_level_values(i)) for i, name in enumerate(frame.index.names)]
-        # An index with no name counts the rows, unless it holds text.
-        index = [
-            (name or "", level)
-            for name, level in index
-            if name not in frame.columns and (name is not None or level.dtype.kind not in "iuf")
-        ]
-        columns, levels = [*index, *frame.items()], len(index)
-    else:
-        raise InputError(f"Expected a pandas or polars DataFrame, not a {type(frame).__name__}.")
-    limits.check_table(rows=len(frame), columns=len(columns), filled=len(frame) * len(columns))
-    names = short_times([_header(name) for name, _ in columns])
-    cells = [_column(column, is_label=False) for _, column in columns]
-    shown = max(3, _SAMPLE_CELLS // max(len(cells), 1))
-    sample = [[_text(value) for value in row] for row in zip(*(column[:shown] for column in cells), strict=True)]
-    if (found := layout.find([names, *sample])) is None or found[1]:
-        raise layout.no_header([names])
-    table = Table(names, cells, np.arange(len(frame)), layout.roles(names, sample), None, decimal)
-    table.index = set(range(levels))
-    for at in {table.roles[role] for role in LABEL_ROLES if role in table.roles}:
-        given = columns[at][1]
-        cells[at] = _column(given, is_label=True) if cells[at].dtype == pl.String else cells[at]
-        if str(given.dtype).lower() == "float32" and (inexact := cells[at].abs() >= 2**24).any():
-            table.faults[inexact.arg_true()[0], at] = LOST_DIGITS
-    return table
+
+    def __init__(self, frame: Any, saved_index: Collection[object] = ()) -> None:
+        frame, index = frame.collect() if isinstance(frame, pl.LazyFrame) else frame, []
+        if hasattr(frame, "iloc") and hasattr(frame, "columns"):
+            levels = [(name, frame.index.get_level_values(i)) for i, name in enumerate(frame.index.names)]
+            # An index with no name counts the rows, unless it holds text.
+            index = [
+                (x or "", own)
+                for x, own in levels
+                if x not in frame.columns and (x is not None or own.dtype.kind not in "iuf")
+            ]
+        elif not isinstance(frame, pl.DataFrame):
+            raise InputError(f"Expected a pandas or polars DataFrame, not a {type(frame).__name__}.")
+        self._given = [*index, *(frame.to_dict() if isinstance(frame, pl.DataFrame) else frame).items()]
+        limits.check_table(rows=len(frame), columns=len(self._given), filled=len(frame) * len(self._given))
+        self._column = cache(lambda at, is_label: _column(self._given[at][1], is_label=is_label))
+        self._rows = np.arange(len(frame))
+        self._index = frozenset(i for i, (name, _) in enumerate(self._given) if i < len(index) or name in saved_index)
+
+    def table(self, layout: Layout, cut: Cut) -> Table:
+        names = short_times([_header(name) for name, _ in self._given])
+        cells = [self._column(at, False) for at in range(len(names))]
+        shown = max(3, _SAMPLE_CELLS // max(len(cells), 1))
+        sample = [[_text(value) for value in row] for row in zip(*(column[:shown] for column in cells), strict=True)]
+        if cut.header is None and ((found := layout.find([names, *sample])) is None or found[1][0]):
+            raise layout.no_header([names])
+        table = Table(names, cells, self._rows, decimal=cut.decimal, index=self._index)
+        for at in layout.texts(names, sample):
+            cells[at] = self._column(at, cells[at].dtype == pl.String)
+            if str(self._given[at][1].dtype).lower() == "float32" and (inexact := cells[at].abs() >= 2**24).any():
+                table.faults[inexact.arg_true()[0], at] = LOST_DIGITS
+        return table
 
 
 def _text(value: object) -> str:

@@ -9,13 +9,13 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 from typing import Final
 
 from rmcif.errors import InputError, nearest, option, quote
 from rmcif.files import suffix_of
-from rmcif.io.formats.budget import Budget
 from rmcif.io.formats.dimacs import is_dimacs
 from rmcif.model import limits
 
@@ -34,12 +34,18 @@ _NOT_WESTERN: Final = re.compile(
 _KEPT_UNCOUNTED: Final = 1 << 26
 
 
-def size(path: Path) -> int:
-    """The bytes in a file. Any fault is left for `load` to name."""
-    try:
-        return path.stat().st_size
-    except OSError:
-        return 0
+@dataclass
+class Budget:
+    """The bytes that have been taken so far. The limits hold for all the files of one read together."""
+
+    stored: int = 0
+    unpacked: int = 0
+
+    def spend(self, *, stored: int = 0, unpacked: int = 0) -> None:
+        self.stored += stored
+        self.unpacked += unpacked
+        limits.check(self.stored, limits.FILE_BYTES, f"bytes in the file{'s together' * (self.stored > stored)}")
+        limits.check(self.unpacked, limits.UNPACKED_BYTES, "bytes unpacked, in the files together")
 
 
 def load(path: Path, budget: Budget) -> bytes:

@@ -18,8 +18,14 @@ _FIELDS: Final = ("init_node", "term_node", "capacity", "length", COST, "b", "po
 _NEEDED: Final = _FIELDS.index(COST) + 1
 
 
-def read_tntp(data: bytes) -> tuple[Table, int]:
-    """The links, and the first node that a route may pass through. Fields go by their order, since headers vary."""
+def first_thru_node(data: bytes) -> int:
+    """The first node that a route may pass through."""
+    stated = re.search(rb"(?i)<\s*FIRST THRU NODE\s*>\s*([0-9]{1,18})", data)
+    return int(stated[1]) if stated else 1
+
+
+def read_tntp(data: bytes) -> Table:
+    """The links. Fields go by their order, since headers vary."""
     stated = {"NUMBER OF LINKS": -1, "FIRST THRU NODE": 1}
     links, lines = [], []
     for number, raw in enumerate(BytesIO(data), start=1):
@@ -44,5 +50,4 @@ def read_tntp(data: bytes) -> tuple[Table, int]:
     if stated["NUMBER OF LINKS"] not in (-1, len(links)) or not links:
         raise InputError(f"The file announces {max(stated['NUMBER OF LINKS'], 0):,} links, and has {len(links):,}.")
     cells = [pl.Series(column, dtype=pl.String) for column in zip(*links, strict=True)]
-    roles = {"tail": 0, "head": 1, "capacity": 2}
-    return Table(list(_FIELDS), cells, np.array(lines), roles, "\t", "."), stated["FIRST THRU NODE"]
+    return Table(list(_FIELDS), cells, np.array(lines), decimal=".")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import zipfile
-from dataclasses import replace
 from functools import cached_property, partial
 from io import BytesIO
 from typing import Final, Literal, NamedTuple
@@ -11,12 +10,12 @@ from xml.etree import ElementTree
 
 import fastexcel
 
-from rmcif.io.formats.budget import Budget
-from rmcif.io.formats.sheet import Layout, Sheet
-from rmcif.io.formats.source import archive
+from rmcif.io.formats.sheet import Cut, Layout, Sheet
+from rmcif.io.formats.source import Budget, archive
 from rmcif.io.formats.survey import Survey, survey
 from rmcif.io.formats.table import Table
 from rmcif.io.formats.worksheet import Worksheet
+from rmcif.model.numbers import Array
 
 _OLD_ERRORS: Final = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # all that fastexcel knows
 
@@ -29,8 +28,8 @@ class _Part(NamedTuple):
 class Workbook:
     """A sheet is loaded when its table is first asked for, and only once."""
 
-    def __init__(self, data: bytes, file: str, decimal: str | None, budget: Budget) -> None:
-        self._data, self._file, self._decimal = data, file, decimal
+    def __init__(self, data: bytes, file: str, budget: Budget) -> None:
+        self._data, self._file = data, file
         self._loaded: dict[str, Worksheet] = {}
         with archive(data) as opened:
             budget.spend(unpacked=sum(member.file_size for member in opened.infolist()))
@@ -42,18 +41,15 @@ class Workbook:
     def sheets(self) -> list[Sheet]:
         alone = len(self._parts) == 1
         return [
-            Sheet(partial(self._table, name), self._file, name, alone, part.hidden, split=self._split)
+            Sheet(partial(self._table, name), self._file, name, alone, part.hidden, partial(self._grid, name))
             for name, part in self._parts.items()
         ]
 
-    def _split(self, sheet: Sheet) -> list[Sheet]:
-        return [
-            replace(sheet, table=partial(part.table, decimal=self._decimal), caption=caption, split=None)
-            for caption, part in self._worksheet(sheet.title).parts()
-        ]
+    def _grid(self, name: str) -> Array | None:
+        return self._worksheet(name).grid()
 
-    def _table(self, name: str, layout: Layout) -> Table:
-        return self._worksheet(name).table(layout, self._decimal)
+    def _table(self, name: str, layout: Layout, cut: Cut) -> Table:
+        return self._worksheet(name).table(layout, cut)
 
     def _worksheet(self, name: str) -> Worksheet:
         if name not in self._loaded:

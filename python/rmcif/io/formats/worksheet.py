@@ -11,14 +11,12 @@ import numpy as np
 import polars as pl
 
 from rmcif.errors import InputError, quote
-from rmcif.io.formats.insets import insets
-from rmcif.io.formats.labels import LOST_DIGITS
 from rmcif.io.formats.numerals import UNWORKED
-from rmcif.io.formats.sheet import LABEL_ROLES, SEARCHED_ROWS, Layout, headings
+from rmcif.io.formats.sheet import SEARCHED_ROWS, Box, Cut, Layout, header_names, stated_header
 from rmcif.io.formats.survey import Cell, Survey
-from rmcif.io.formats.table import Table, clean, markless, short_times
+from rmcif.io.formats.table import LOST_DIGITS, Table, clean, markless, short_times
 from rmcif.model import limits
-from rmcif.model.numbers import Mask
+from rmcif.model.numbers import Array
 
 _BY_HAND: Final = 50_000  # cells; a larger sheet was exported, and holds one table
 
@@ -52,6 +50,7 @@ class Worksheet:
         spanned = sum(max(bottom - top, 0) * max(end - first, 0) for top, bottom, first, end in self.merged)
         limits.check(spanned, min(height * width, 10_000_000), "merged cells")
         self._spread([(top, bottom, first, first + 1) for top, bottom, first, _ in self.merged])
+        self.start = start
 
     def _put(self, values: Mapping[Cell, tuple[str | None, float | None]]) -> None:
         by_column = defaultdict(list)
@@ -72,65 +71,79 @@ class Worksheet:
         self._put({cell: (self.text[at][row], self.numbers[at][row]) for cell, (row, at) in sources.items()})
         self.broken |= {cell: self.broken[source] for cell, source in sources.items() if source in self.broken}
 
-    def parts(self) -> list[tuple[str, Worksheet]]:
-        """The sheet without its insets, and then each of those with its caption. Cells keep their rows."""
+    def grid(self) -> Array | None:
+        """The cells from A1, unless there are more than a sheet that was laid out by hand has."""
         if not 0 < sum(map(len, self.text)) <= _BY_HAND:
-            return []
-        grid = np.array([column.fill_null("").str.strip_chars().to_list() for column in self.text], dtype=object).T
-        rest, found = np.ones(grid.shape, dtype=bool), []
-        for box, caption, _, _ in insets(grid):
-            kept = np.zeros(grid.shape, dtype=bool)
-            kept[box], rest[box] = True, False
-            found.append((caption, self._only(kept)))
-        return [("", self._only(rest)), *found] if found else []
+            return None
+        columns = [column.fill_null("").str.strip_chars().to_list() for column in self.text]
+        return np.array([[""] * len(columns[0])] * self.start + columns, dtype=object).T
 
-    def _only(self, kept: Mask) -> Worksheet:
-        part, start = copy(self), int(kept.any(axis=0).argmax())
+    def _only(self, cut: Cut) -> Worksheet:
+        """The part that a cut keeps. Cells keep their rows."""
+        part, (_, left, _, right) = copy(self), cut.box
+        part.start, height = self.start if right is None else left, max(map(len, self.text), default=0)
+        kept = np.zeros((height, self.start + len(self.text)), dtype=bool)
+        for box, is_kept in [(cut.box, True), *((box, False) for box in cut.without)]:
+            kept[box.top : box.bottom, box.left : box.right] = is_kept
         part.text, part.numbers = (
-            [column.set(pl.Series(~own), None) for column, own in zip(columns, kept.T, strict=True)][start:]
+            [
+                columns[at - self.start].set(pl.Series(~kept[:, at]), None) if at >= self.start else empty
+                for empty in [column.clear(height) for column in columns[:1]]
+                for at in range(kept.shape[1])[part.start : right]
+            ]
             for columns in (self.text, self.numbers)
         )
+        moved = self.start - part.start
+
+        def has(row: int, column: int) -> bool:
+            return bool(kept[row : row + 1, self.start + column :][:, :1].any())
+
         part.broken, part.zeros = (
-            {
-                (row, column - start): text
-                for (row, column), text in cells.items()
-                if kept[row : row + 1, column : column + 1].any()
-            }
+            {(row, column + moved): text for (row, column), text in cells.items() if has(row, column)}
             for cells in (self.broken, self.zeros)
         )
         part.merged = [
-            (top, end, left - start, right - start) for top, end, left, right in self.merged if kept[top, left]
+            (top, end, first + moved, min(last + moved, len(part.text)))
+            for top, end, first, last in self.merged
+            if has(top, first)
         ]
         return part
 
-    def table(self, layout: Layout, decimal: str | None) -> Table:
-        """The table under the header that `layout` finds."""
-        grid = pl.DataFrame({str(i): column for i, column in enumerate(self.text)}).with_row_index()
-        top = grid.filter(pl.any_horizontal(False, pl.exclude("index").is_not_null())).head(SEARCHED_ROWS)
-        rows = [[clean(cell or "") for cell in row[1:]] for row in top.iter_rows()]
-        if (found := layout.find(rows)) is None:
+    def table(self, layout: Layout, cut: Cut) -> Table:
+        """The table under the header that the cut states, or else that the layout finds."""
+        part = copy(self) if cut.box == Box() and not cut.without else self._only(cut)
+        part.text, part.numbers, part.broken = [*part.text], [*part.numbers], dict(part.broken)
+        return part._table(layout, cut)  # noqa: SLF001
+
+    def _table(self, layout: Layout, cut: Cut) -> Table:
+        grid = pl.DataFrame({str(i): column for i, column in enumerate(self.text)}).with_row_index(offset=1)
+        is_filled = pl.any_horizontal(False, pl.exclude("index").is_not_null())
+        top = grid.filter(is_filled, pl.col("index") >= min(cut.header or [0])).head(SEARCHED_ROWS)
+        rows, numbers = [[clean(cell or "") for cell in row[1:]] for row in top.iter_rows()], top["index"].to_list()
+        if cut.header is not None:
+            at = stated_header(cut.header, numbers)
+        elif (found := layout.find(rows)) is not None:
+            at = found[1]
+        else:
             raise layout.no_header(rows[:10])
-        names, at = headings([short_times(row) for row in rows[: found[1] + 2]], found[1])
-        start = top["index"][at] + 1
-        roles = layout.roles(names, rows[at + 1 :])
-        labels = {roles[role] for role in LABEL_ROLES if role in roles}
-        # What is merged across a row is a value for each column, unless it starts among the labels, as a heading does.
-        self._spread([span for span in self.merged if span[0] >= start and span[2] > max(labels, default=0)])
-        cells = [self._column(column, start, is_label=column in labels) for column in range(len(names))]
-        table = Table(names, cells, np.arange(start, len(grid)) + 1, roles, "", decimal, rows[at - 1] if at else [])
+        names = header_names([short_times(rows[i]) for i in at]) or [""] * len(self.text)
+        start, last = numbers[at[-1]] if at else 0, max([-1, *at])
+        texts = layout.texts(names, rows[last + 1 :])
+        # What is merged across a row is a value for each column, unless it starts the row, as a heading does.
+        self._spread([s for s in self.merged if s[0] >= start and any(c[s[0]] for c in self.text[: s[2]])])
+        cells = [self._column(column, start, is_label=column in texts) for column in range(len(names))]
+        cut = cut._replace(separator="", header=tuple(numbers[i] for i in at))
+        table = Table(names, cells, np.arange(start, len(grid)) + 1, cut, cut.decimal, left=self.start - cut.box.left)
+        table.above = rows[last - 1] if last > 0 else []
         for (row, column), text in self.broken.items():
             fault = UNWORKED if text.startswith("=") else "an error that the workbook must be rid of"
             if row == start - 1:
                 raise InputError(f"Row {start}, column {column + 1} is {quote(text)}, {fault}.")
             table.faults[row + 1, column] = fault
-        for column in labels:
+        for column in texts:
             for row in (self.numbers[column].abs() >= 2**53).arg_true():
                 table.faults[row + 1, column] = LOST_DIGITS
-        for row, column in [cell for cell in self.zeros if cell[0] >= start and cell[1] < len(names)][:1]:
-            table.remarks.warn(
-                f"{table.place(row - start, column)} is a formula saved with the result 0, as if nothing had worked "
-                "it out. If that is wrong, recalculate the workbook in a spreadsheet, and save it."
-            )
+        table.unsure_zeros = {column: row + 1 for row, column in reversed(self.zeros) if row >= start}
         return table
 
     def _column(self, column: int, start: int, *, is_label: bool) -> pl.Series:

@@ -1,0 +1,120 @@
+"""The conventions of road tables, as formulas: links that run both ways, and capacities of lanes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from rmcif.errors import InputError, option, quote
+from rmcif.io.formats.numerals import NO, YES
+from rmcif.io.formats.table import as_text
+from rmcif.io.guess import words as v
+from rmcif.io.guess.choices import Choices
+from rmcif.io.guess.judging.columns import candidates, graph_in, pairs_in
+from rmcif.io.guess.tables import Guessed
+from rmcif.io.job.formula import literal, quoted
+from rmcif.io.load.columns import BOUND
+from rmcif.io.names import words
+
+
+class Roads:
+    """`keys` are for the block, `formulas` stand in for columns, and `choices` has any costs that a convention names."""
+
+    def __init__(self, table: Guessed, choices: Choices) -> None:
+        self.table, self.choices = table, choices
+        self.keys: dict[str, Any] = {}
+        self.formulas: dict[int, str] = {}
+        self._header = header = {words(name): column for column, name in enumerate(table.names)}
+        if {"link id", "from node id", "to node id"} <= header.keys():
+            self._gmns()
+        back = {
+            header[name[8:]]: at for name, at in header.items() if name.startswith("reverse ") and name[8:] in header
+        }
+        if back and back.keys() & {*candidates(table), table.roles.get("capacity")}:
+            self._reverse_columns(back)
+        elif (
+            names := sorted(header.keys() & (v.ONE_WAY | v.TWO_WAY), key=lambda x: (x in v.TWO_WAY, x))
+        ) and not choices.two_way:
+            self._both_ways(header[names[0]], names[0])
+
+    def value(self, columns: Sequence[int]) -> str | list[str]:
+        """The job's value for these columns, of which several are a scenario each."""
+        if len(columns) > 1 and self.formulas.keys().isdisjoint(columns):
+            return self.table.headers(columns)
+        values = [self.formulas.get(column) or self.table.header(column) for column in columns]
+        return values if len(values) > 1 else values[0]
+
+    def _name(self, column: int) -> str:
+        return quoted(self.table.header(column))
+
+    def whole_capacities(self, lanes: int | None = None) -> None:
+        """A road's capacity is a rate, under which whole units must fit."""
+        table, column = self.table, self.table.roles["capacity"]
+        rates = table.column(column).numbers(BOUND, "")[0].cast(pl.Float64)
+        counts = None if lanes is None else table.column(lanes).numbers(BOUND, "")[0]
+        times = ""
+        if lanes is not None and counts is not None and (counts > 1).any():
+            times, rates = f" * GREATEST({self._name(lanes)}, 1)", rates * counts.fill_null(1).clip(1)
+            table.remarks.note("As in GMNS, the capacity is that of one lane, and was multiplied by 'lanes'.")
+        if is_rounded := (rates > (rates + 1e-9).floor() + 1e-9).any():
+            table.remarks.note("Capacities were rounded down to whole units.")
+        if times or is_rounded:
+            self.formulas[column] = f"FLOOR(COALESCE({self._name(column)}, inf){times} + 1e-9)"
+
+    def _gmns(self) -> None:
+        """In GMNS, a capacity is that of one lane, a toll is no scenario, and a link has no travel time of its own."""
+        table, header, choices = self.table, self._header, self.choices
+        if "capacity" in table.roles:
+            self.whole_capacities(header.get("lanes"))
+        if choices.scenarios or choices.columns.get("cost") or not {"length", "free speed"} <= header.keys():
+            return
+        if candidates(table, [header.get("toll", -1)]):
+            table.index |= {header.get("toll", -1)}
+            return
+        length, speed = (self._name(header[name]) for name in ("length", "free speed"))
+        self.formulas[len(table.names)] = f"CASE WHEN {speed} <= 0 THEN inf ELSE {length} / {speed} END"
+        table.names.append("length/free_speed")
+        table.cells.append(table.cells[header["length"]])
+        table.remarks.note(f"The cost is the time at free speed. For another, set {option('scenarios')}.")
+        self.choices = replace(choices, scenarios=table.names[-1:])
+
+    def _reverse_columns(self, back: dict[int, int]) -> None:
+        """As in pgRouting: `reverse_cost` is that of the way back, and a negative cost or capacity means no such way."""
+        table, capacity = self.table, self.table.roles.get("capacity")
+        costs = [column for column in candidates(table) if column in back]
+        if table.roles.get("cost") in costs and not self.choices.scenarios:
+            self.choices = replace(self.choices, scenarios=[table.names[table.roles["cost"]]])
+        costs = [column for column in costs if table.names[column] in (self.choices.scenarios or table.names)] or costs
+        back, exists = {column: back[column] for column in back if column in costs or column == capacity}, []
+        for side, empty in (back, -1), ({column: column for column in back}, 0):  # an empty cost forwards is a fault
+            priced = " OR ".join(f"COALESCE({self._name(side[column])}, {empty}) >= 0" for column in costs)
+            limited = [f"COALESCE({self._name(side[column])}, 0) >= 0" for column in back if column == capacity]
+            exists.append(" AND ".join([f"({priced})" if len(costs) > 1 else priced] * bool(costs) + limited))
+        self.keys = {"two_way": True, "where": f"IF(way_back, {exists[0]}, {exists[1]})"}
+        for column, other in back.items():
+            value = f"IF(way_back, {self._name(other)}, {self._name(column)})"
+            closed = f"IF({value} < 0, inf, {value})" if len(costs) > 1 else value
+            self.formulas[column] = f"COALESCE({value}, inf)" if column == capacity else closed
+            table.remarks.note(f"{quote(table.names[other])} is for the way back, and a negative value means no arc.")
+        table.index |= {at for at, name in enumerate(table.names) if words(name).startswith("reverse ")}
+        for column in back.values():
+            table.names[column], table.cells[column] = "", table.cells[column].clear(len(table.rows))
+
+    def _both_ways(self, column: int, name: str) -> None:
+        table, answers = self.table, as_text(self.table.cells[column])
+        if (unclear := ~answers.str.contains(f"{YES}|{NO}")).any():
+            if name == "directed":
+                raise InputError(f"{table.cell(unclear.arg_true()[0], column)}, but must be true or false.")
+            return
+        both, graph = answers.str.contains(YES if name in v.TWO_WAY else NO).fill_null(False), graph_in(table)
+        listed = np.isin((graph.heads * len(graph.labels) + graph.tails)[both.to_numpy()], pairs_in(table))
+        # OSMnx has such a column, and yet a row for each direction.
+        if both.any() and (name == "directed" or 2 * listed.sum() < len(listed)):
+            self.keys["two_way"] = (
+                f"{self._name(column)} IN ({', '.join(map(literal, answers.filter(both).unique().sort()))})"
+            )
+            table.remarks.note(f"By the column {quote(table.names[column])}, {both.sum():,} of the rows run both ways.")
