@@ -4,6 +4,7 @@ import datetime
 import gzip
 import io
 import unicodedata
+import warnings
 
 import numpy as np
 import openpyxl
@@ -19,6 +20,14 @@ UNLIMITED = 2**63 - 1
 CLEAN = "tail,head,capacity,dry,wet\nKöln,NA,1200,1.5,2000\nNA,007,,-2,3.25\n"
 SEMICOLONS = "tail;head;capacity;dry;wet\nKöln;NA;1.200;1,5;2.000\nNA;007;;-2;3,25\n"
 ROWS = [["tail", "head", "capacity", "dry", "wet"], ["Köln", "NA", 1200, 1.5, 2000], ["NA", "007", None, -2, 3.25]]
+
+
+@pytest.fixture(autouse=True)
+def strictly_in_a_folder(tmp_path, monkeypatch):
+    """These tables are too small to be free of doubts."""
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings(action="ignore", category=rmcif.InputWarning):
+        yield
 
 
 @pytest.fixture
