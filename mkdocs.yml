@@ -17,6 +17,7 @@ nav:
       - examples/route/README.md
       - examples/demand/README.md
   - Planning:
+      - docs/jobs.md
       - docs/formats.md
       - docs/model.md
       - docs/uncertain.md
