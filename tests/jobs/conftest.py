@@ -6,7 +6,8 @@ import pytest
 import rmcif
 
 FILES = {  # made up
-    "lanes.csv": "From,To,Carrier,Miles,Rate,Max\nMill,York,Acme,10,4,8\nMill,Hull,Acme,20,6,\nWorks,Hull,Brisk,5,3,5\n",
+    "lanes.csv": "From,To,Carrier,Miles,Rate,Max\n"
+    "Mill,York,Acme,10,4,8\nMill,Hull,Acme,20,6,\nWorks,Hull,Brisk,5,3,5\n",
     "plants.csv": "Plant,Output,Lat,Lon\nMill,20,53.8,-1.55\nWorks,20,53.6,-0.65\n",
     "shops.csv": "Shop,Orders,Lat,Lon\nYork,6,53.96,-1.08\nHull,9,53.74,-0.33\n",
 }

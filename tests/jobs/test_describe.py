@@ -81,7 +81,9 @@ def test_the_shared_planners_cases(shared, capsys):
         own = [i for i, word in enumerate(words) if word in solving or words[i - 1] in solving]
         if main(["solve", *words, "--gap", "0", "--json"]) == 0:
             objective = json.loads(capsys.readouterr().out)["objective"]
-            assert main(["describe", *(word for i, word in enumerate(words) if i not in own), "-o", f"{name}.toml"]) == 0
+            assert (
+                main(["describe", *(word for i, word in enumerate(words) if i not in own), "-o", f"{name}.toml"]) == 0
+            )
             capsys.readouterr()
             assert main(["solve", f"{name}.toml", *(words[i] for i in own), "--gap", "0", "--json", "--strict"]) == 0
             assert json.loads(capsys.readouterr().out)["objective"] == objective, name

@@ -101,7 +101,10 @@ def test_a_lookup_takes_two_keys_and_rows_that_agree(job):
     ("card", "message"),
     [
         (CARD.replace("Acme,far", "Acme,Far"), r"lanes\.csv: Row 3: the table 'card' has no row for 'Acme' and 'far'"),
-        (CARD + "Acme,near,7\n", r"Two rows for 'Acme' and 'near' differ\. card\.csv: Row 2.* is 1, but row 6.* is 7"),
+        (
+            CARD + "Acme,near,7\n",
+            r"Two rows for 'Acme' and 'near' differ\. card\.csv: Row 2.* is 1\. card\.csv: Row 6.* is 7",
+        ),
         (CARD.replace("far,2", "far,two"), r"cost: card\.csv: Row 3, column 'Price' is 'two'"),
     ],
 )
@@ -176,8 +179,13 @@ def test_a_case_a_parameter_and_a_flag_overrule_in_turn(job):
 def test_without_sum_rows_must_agree_and_none_may_lack(job):
     with pytest.raises(InputError, match=r"demand: orders_2\.csv: Row 3, .*gives 'York' another demand.*sum = true"):
         rmcif.read(job(ORDERS.replace("sum = true", ""), **MONTHS))
-    with pytest.raises(InputError, match=r"'Hull' a demand, but no row does in scenario 'orders_10'"):
-        rmcif.read(job(ORDERS.replace("sum = true", ""), **MONTHS | {"orders_2": "Shop,Item,Sacks\nHull,Flour,4\n"}))
+    with pytest.raises(InputError, match=r"'Hull', which has no demand in scenario 'orders_10'"):
+        rmcif.read(
+            job(
+                ORDERS.replace("sum = true", ""),
+                **MONTHS | {"orders_2": "Shop,Item,Sacks\nHull,Flour,4\nYork,Flour,1\n"},
+            )
+        )
 
 
 def test_a_stacked_file_that_lacks_a_column_is_named(job):
@@ -203,7 +211,12 @@ def test_tables_given_beside_a_job_replace_its_own(job):
 
 def test_a_matrix_and_two_tables_on_one_sheet(job):
     book = openpyxl.Workbook()
-    for row in [["Tonnes"], [], [None, None, "York", "Hull", None, "Site", "t"], [None, "Mill", 2, None, None, "Mill", 4]]:
+    for row in [
+        ["Tonnes"],
+        [],
+        [None, None, "York", "Hull", None, "Site", "t"],
+        [None, "Mill", 2, None, None, "Mill", 4],
+    ]:
         book.active.append(row)
     for row in [[None, "Works", 3, 1.5, None, "Works", 9], [*[None] * 5, "York", -5.5], [*[None] * 5, "Hull", -2]]:
         book.active.append(row)
@@ -224,7 +237,9 @@ def test_a_matrix_and_two_tables_on_one_sheet(job):
     [model]
     surplus = true
     """
-    with pytest.raises(InputError, match=r"supply: book\.xlsx: Row 6, column 't' is -5\.5.*step = 0\.5 under \[model\]"):
+    with pytest.raises(
+        InputError, match=r"supply: book\.xlsx: Row 6, column 't' is -5\.5.*step = 0\.5 under \[model\]"
+    ):
         rmcif.read(job(text))
     result = rmcif.solve(rmcif.read(job(text + "step = 0.5")))
     assert (result.flow.tolist(), result.objective) == ([4, 1.5, 2], 15.5)
@@ -237,7 +252,9 @@ def test_a_file_with_no_header_and_labels_with_zeros(job):
 
 
 def test_todays_plan_adds_up_and_must_name_real_arcs(job):
-    today = '[tables.today]\nfile = "today.csv"\n[[current]]\ntable = "today"\ntail = "a"\nhead = "b"\nid = "c"\nflow = "n"'
+    today = (
+        '[tables.today]\nfile = "today.csv"\n[[current]]\ntable = "today"\ntail = "a"\nhead = "b"\nid = "c"\nflow = "n"'
+    )
     rows = "a,b,c,n\nMill,York,Acme,2\nMill,York,Acme,4\nWorks,Hull,Brisk,9\n"
     assert rmcif.read(job(today, arcs='cost = 1\nid = "Carrier"', today=rows)).current.tolist() == [6, 0, 9]
     with pytest.raises(InputError, match=r"\[\[current\]\] 1: today\.csv: Row 4: none of .* this row's id"):

@@ -105,7 +105,13 @@ def shuffled(rows, random):
 
 def with_other_columns(rows, random):
     """Under headers that a guess would take up, and with cells that would change its mind on the decimal mark."""
-    cells = {"Capacity": [3, "lots"], "Demand": [-1, 0.25], "Jan": ["1,5", "2.5"], "Scenario": ["a"], "km": ["#N/A", None]}
+    cells = {
+        "Capacity": [3, "lots"],
+        "Demand": [-1, 0.25],
+        "Jan": ["1,5", "2.5"],
+        "Scenario": ["a"],
+        "km": ["#N/A", None],
+    }
     chosen = random.sample(list(cells), 3)
     return [row | {name: random.choice(cells[name]) for name in chosen} for row in rows]
 
@@ -130,7 +136,9 @@ def save(name, rows, random):
         grid = [[f" {cell} " if cell is not None and '"' not in str(cell) else cell for cell in row] for row in grid]
     quoting = csv.QUOTE_ALL if way == "quoted" else csv.QUOTE_MINIMAL
     separator, end = {"german": ";", "tabs": "\t"}.get(way, ","), random.choice(["\n", "\r\n"])
-    csv.writer(text := io.StringIO(), delimiter=separator, quoting=quoting, lineterminator=end).writerows(titles + grid + [[]])
+    csv.writer(text := io.StringIO(), delimiter=separator, quoting=quoting, lineterminator=end).writerows(
+        titles + grid + [[]]
+    )
     data = text.getvalue().encode(random.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
     Path(f"{name}.csv").write_bytes(gzip.compress(data) if way == "gzip" else data)
     return f"{name}.csv"

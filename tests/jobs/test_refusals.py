@@ -96,7 +96,9 @@ def test_polars_never_sees_a_subquery(job, formula, monkeypatch):
     assert seen == []
 
 
-@pytest.mark.parametrize("path", ["https://127.0.0.1:9/a.csv", "s3://127.0.0.1/a.csv", "file:///a.csv", "//127.0.0.1/a/b.csv"])
+@pytest.mark.parametrize(
+    "path", ["https://127.0.0.1:9/a.csv", "s3://127.0.0.1/a.csv", "file:///a.csv", "//127.0.0.1/a/b.csv"]
+)
 def test_a_file_is_never_an_address(job, path):
     with pytest.raises(InputError, match="no local path"):
         rmcif.read(job(f'[tables.t]\nfile = "{path}"\n[[arcs]]\ntable = "t"\ntail = "a"\nhead = "b"\ncost = 1'))
@@ -105,7 +107,9 @@ def test_a_file_is_never_an_address(job, path):
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
-@pytest.mark.parametrize("block", ['[tables.t]\nfile = "pipe"\n[[arcs]]\ntable = "t"\ncost = 1', '[[arcs]]\nfile = "pipe"'])
+@pytest.mark.parametrize(
+    "block", ['[tables.t]\nfile = "pipe"\n[[arcs]]\ntable = "t"\ncost = 1', '[[arcs]]\nfile = "pipe"']
+)
 def test_a_pipe_is_not_waited_for(job, block):
     os.mkfifo("pipe")
     with pytest.raises(InputError, match="no regular file"):
@@ -147,7 +151,7 @@ MANY = "[tables.s]\nrows = [{ n = 1 }, { n = 2 }, { n = 3 }]\n[scenarios]\ntable
         ("JOB_ROWS", 3, PAIRS + 'cost = 1\nwhere = "km > 0"', "pairs that where keeps"),
         ("JOB_ROWS", 5, WIDE, "cells to unpivot: found 6"),
         ("JOB_ROWS", 11, PAIRS + 'cost = "n"\n' + MANY, "rows in all the scenarios: found 12"),
-        ("SCENARIOS", 2, PAIRS + 'cost = "n"\n' + MANY, "scenarios: found 3"),
+        ("SCENARIOS", 4, PAIRS + 'cost = "n"\n' + MANY.replace("[{", "[{ n = 4 }, { n = 5 }, {"), "scenarios: found 5"),
     ],
 )
 def test_limits(job, limit, size, text, message, monkeypatch):
@@ -168,6 +172,14 @@ from rmcif.io.load.network import Loader
 print(Loader(Context(read_job(pathlib.Path("job.toml").read_text()), Library(), "job.toml")).complete().costs)
 """
     job(PAIRS + "cost = 7", arcs='cost = "Rate"')
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == "[[4. 6. 3. 7. 7. 7. 7.]]".split()
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == [
+        "[[4.",
+        "6.",
+        "3.",
+        "7.",
+        "7.",
+        "7.",
+        "7.]]",
+    ]
     sources = Path(rmcif.__file__).parent.glob("io/load/*.py")
     assert not [path.name for path in sources if "rmcif.io.guess" in path.read_text(encoding="utf-8")]

@@ -136,9 +136,9 @@ def test_a_misspelling_is_named_beside_the_gap_that_it_causes(file):
         rmcif.read(*files, **ONE)
 
 
-@pytest.mark.parametrize(("limit", "size"), [("FILE_BYTES", 50), ("CELLS", 14)])
+@pytest.mark.parametrize(("limit", "size"), [("FILE_BYTES", 1000), ("CELLS", 14)])
 def test_limits_hold_for_the_files_together(limit, size, file, monkeypatch):
-    files = [file(f"{name}.csv", "from,to,cost\na,b,1\nb,c,2\na,c,3\n") for name in "vwxyz"]
+    files = [file(f"{name}.csv", "from,to,cost\na,b,1\nb,c,2\na,c,3\n" + " " * 300) for name in "vwxyz"]
     monkeypatch.setattr(limits, limit, size)
     rmcif.read(files[0], **ONE)
     with pytest.raises(InputError, match="together"):

@@ -29,7 +29,7 @@ from rmcif.io.load.tables import Named, Source
 from rmcif.io.reading import is_job, load_guess, new_sketch
 from rmcif.io.remarks import Remarks
 
-_OPENING: Final = "How rmcif reads these files. Correct what is wrong, and then run: rmcif solve job.toml"
+_OPENING: Final = "How rmcif reads these files. Correct what is wrong, and then solve this job."
 _TABLES: Final = ("supplies", "demands", "probabilities", "current")  # the keywords that may be tables
 
 
@@ -116,16 +116,21 @@ def _unfinished(sketch: Sketch, given: Sequence[Any], fault: str) -> parts.Job:
             for table in tables([part for area in sketch.areas(each) for part in split(area)], _Anything()):
                 if ((spec := table.spec()).file, spec.sheet, spec.range) not in known:
                     others.append(sketch.add(table))
-    blank = dict.fromkeys(("table", "tail", "head", "cost"), parts.TO_FILL_IN)
+
+    def blank(*keys: str) -> dict[str, Any]:
+        return dict.fromkeys(("table", *keys), parts.TO_FILL_IN)
+
     needs_amounts = (
         not model.keys() & {"source", "supplies", "assign"} and not job.vertices and not (job.arcs and job.arcs[0].file)
     )
-    vertices = [
-        parts.Vertices(**dict.fromkeys(("table", "vertex", key), parts.TO_FILL_IN)) for key in ("max_supply", "demand")
-    ]
+    vertices = [parts.Vertices(**blank("vertex", key)) for key in ("max_supply", "demand")]
     job = with_keys(job, tables=job.tables | {name: sketch.tables[name] for name in others})
     return _plainly(
-        with_keys(job, arcs=job.arcs or [parts.Arcs(**blank)], vertices=vertices if needs_amounts else job.vertices)
+        with_keys(
+            job,
+            arcs=job.arcs or [parts.Arcs(**blank("tail", "head", "cost"))],
+            vertices=vertices if needs_amounts else job.vertices,
+        )
     )
 
 
@@ -169,9 +174,8 @@ def _columns(job: parts.Job, name: str, library: Library) -> list[str]:
             table.names, table.left
         )
         unused = [i for i, cells in enumerate(table.cells) if kinds.get(i, {"shown"}) == {"shown"} and cells.count()]
-        lines = [
-            f"{'Only shown' if i in kinds else 'Left out' if blocks else 'Column'}: {quote(table.header(i))}, such as {quote(table.cells[i].drop_nulls()[0])}"
-            for i in unused[:40]
-        ]
+        fates = ("Only shown" if i in kinds else "Left out" if blocks else "Column" for i in unused)
+        samples = (f"{quote(table.header(i))}, such as {quote(table.cells[i].drop_nulls()[0])}" for i in unused[:40])
+        lines = [f"{fate}: {sample}" for fate, sample in zip(fates, samples, strict=False)]
         return lines + [f"And {len(unused) - 40:,} more columns."] * (len(unused) > 40)
     return []

@@ -44,6 +44,10 @@ class Draft:
     def copy(self) -> Draft:
         return replace(self, arguments={**self.arguments}, headers={**self.headers}, shown={**self.shown})
 
+    def arrivals(self) -> dict[Label, Label]:
+        """For each name on both sides of a matrix, by its key: the vertex at which its arcs arrive."""
+        return {key(name): label for label, name in self.shown.items()}
+
     def arc_name(self, arc: int) -> str:
         return f"the arc {self.graph.ends(arc)} in {self.row(arc)}" if self.row else self.graph.arc_name(arc)
 
@@ -109,13 +113,13 @@ class Draft:
         sides = np.zeros((2, len(labels)), dtype=bool)
         sides[0, tails] = sides[1, heads] = True
         if len(both := np.flatnonzero(sides.all(axis=0))):
-            self.shown |= (copies := arrivals(labels[both].tolist(), labels.tolist()))
+            self.shown |= (copies := _copies(labels[both].tolist(), labels.tolist()))
             moved = np.arange(len(labels))
             moved[both] = len(labels) + np.arange(len(both))
             self.graph = Graph(label_array([*labels.tolist(), *copies]), tails, moved[heads])
 
 
-def arrivals(names: Sequence[Label], taken: Sequence[Label]) -> dict[Label, Label]:
+def _copies(names: Sequence[Label], taken: Sequence[Label]) -> dict[Label, Label]:
     """For each of `names`, a new label for the vertex at which its arcs arrive."""
     used, mark = set(map(key, taken)), " (to)"
     while any(f"{name}{mark}" in used for name in names):
@@ -126,7 +130,7 @@ def arrivals(names: Sequence[Label], taken: Sequence[Label]) -> dict[Label, Labe
 def two_sided(origins: Sequence[Label], destinations: Sequence[Label], rows: Ints, columns: Ints) -> Draft:
     """The arcs in these cells of a matrix. A name on both sides is two vertices."""
     known = set(map(key, origins))
-    shown = arrivals([name for name in destinations if key(name) in known], [*origins, *destinations])
+    shown = _copies([name for name in destinations if key(name) in known], [*origins, *destinations])
     copies = {name: label for label, name in shown.items()}
     labels = label_array([*origins, *(copies.get(name, name) for name in destinations)])
     return Draft(Graph(labels, rows, columns + len(origins)), {}, shown=shown, origins=len(origins))

@@ -138,9 +138,8 @@ def _read_job(
         limits.check(len(data), limits.JOB_BYTES, "bytes in a job")
         job, changes = in_case(read_job(source.as_utf8(data, None, []).decode()), case, parameters)
         if choices.sheet is not None or (choices.columns and not any(map(tables_among, given.values()))):
-            raise InputError(
-                f"A job says which sheets and columns to read, so it takes no {option('columns' if choices.columns else 'sheet')}."
-            )
+            unfit = option("columns" if choices.columns else "sheet")
+            raise InputError(f"A job says which sheets and columns to read, so it takes no {unfit}.")
         saved = {name: value for name in ("encoding", "decimal") if (value := getattr(choices, name))}
         specs = {name: with_keys(spec, **saved) for name, spec in _with_tables(job.tables, tables, library).items()}
     model = job.model | ({"scenarios": choices.scenarios} if choices.scenarios else {})

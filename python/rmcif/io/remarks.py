@@ -35,6 +35,13 @@ def at(place: object, text: object) -> str:
     return f"{place}: {text}" if place and not str(text).startswith(f"{place}: ") else str(text)
 
 
+def joint_place(places: Iterable[str]) -> str:
+    """Several files, for the start of a message."""
+    places = list(dict.fromkeys(filter(None, places)))
+    files = places if len(places) < 2 else list(dict.fromkeys(place.partition(": Sheet ")[0] for place in places))
+    return ", ".join(files) if len(files) < 4 else f"{files[0]} and {len(files) - 1:,} more"
+
+
 @contextmanager
 def naming(place: object) -> Iterator[None]:
     """Start the message of any fault in the block with the file or sheet."""

@@ -98,9 +98,9 @@ class Result:
         """A row for each vertex. What differs by scenario is given as its mean.
 
         Returns:
-            `vertex`, any `name` and other columns that a job shows, its `supply` and `demand`, what it `sends`, `handles`, `gets`, `lacks`, `lacks_at_most` and
-            `keeps`, its `throughput` and `utilization`, and the `mean_cost` and `worst_cost` of its handling, shortage
-            and leftover.
+            `vertex`, any `name` and other columns that a job shows, its `supply` and `demand`, what it `sends`,
+            `handles`, `gets`, `lacks`, `lacks_at_most` and `keeps`, its `throughput` and `utilization`, and the
+            `mean_cost` and `worst_cost` of its handling, shortage and leftover.
         """
         return tables.vertices(self, model_of(self._instance))
 

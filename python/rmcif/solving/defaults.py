@@ -20,9 +20,9 @@ def with_defaults(instance: Instance, given: Mapping[str, Any], names: Collectio
     stated = {name: value for name, value in model_of(instance).origin.solve.items() if name in names}
     given = {name: value for name, value in given.items() if value is not None}
     # A job's alpha goes with its own criterion, and its gap with its own method.
-    if str(given.get("criterion", "cvar")).lower() != "cvar":
+    if str((stated | given).get("criterion", "cvar")).lower() != "cvar":
         stated.pop("alpha", None)
-    if str(given.get("method", "auto")).lower() not in ("auto", "highs"):
+    if str((stated | given).get("method", "auto")).lower() not in ("auto", "highs"):
         stated.pop("gap", None)
     return stated | given
 
@@ -39,7 +39,7 @@ def takes_defaults(*names: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
             instance, is_sound = given.get("instance"), len(given) == len(arguments) + len(keywords)
             if not (is_sound and isinstance(instance, Instance) and model_of(instance).origin.solve):
                 return function(*arguments, **keywords)
-            return function(**given | with_defaults(instance, given, names))  # type: ignore[call-arg]
+            return function(**given | with_defaults(instance, given, names))  # type: ignore[call-arg, arg-type]
 
         return with_job
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -42,9 +43,13 @@ class Library:
     def path(self, text: str) -> Path:
         """A path in a job, which must not be an address: on Windows, to open one is to connect to it."""
         is_local = not re.match(r"[A-Za-z][\w+.-]+://|[\\/]{2}", text) and text.isprintable()
-        if not is_local and (self.folder / text).absolute() not in self.paths:
+        if (path := self.folder / text).absolute() in self.paths:  # the caller's own choice
+            return path
+        if not is_local:
             raise InputError(f"{quote(text)} is no local path. Download the file, and give its path.")
-        return self.folder / text
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe would be waited for
+            raise InputError(f"{path}: This is no regular file.")
+        return path
 
     def open(self, path: Path, encoding: str | None = None, *, unless_utf8: bool = False) -> File:
         """With `unless_utf8`, the encoding holds only if the file is not UTF-8."""

@@ -79,7 +79,8 @@ def header_names(rows: Rows) -> list[str]:
     if len(rows) < 2:
         return list(rows[0]) if rows else []
     upper, lower = rows
-    start = 0 if continues_below(upper, lower) else next((i for i, name in enumerate(lower) if name), 0)
+    start = next((i for i, name in enumerate(lower) if name), 0)
+    start = 0 if continues_below(upper, lower) or (start > 1 and all(upper[: start + 1])) else start
     if sum(map(bool, upper[start:])) < 2:  # a title, as is what stands above the unnamed first columns
         return list(lower)
     counts, names, group = Counter(lower[start:]), list(lower[:start]), ""

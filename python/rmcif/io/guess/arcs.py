@@ -264,7 +264,7 @@ def _warn_of_closed_rows(table: Guessed) -> None:
 
 
 def _repeated(table: Guessed, draft: Draft) -> str | None:
-    """A row that was pasted twice doubles its arc's capacity, and a row with an id that is taken may replace another."""
+    """A row that was pasted twice doubles its arc's capacity, and one whose id is taken may replace another."""
     graph = draft.graph if len(draft.graph.tails) == len(table.rows) else graph_in(table)
     pairs, name = graph.tails * len(graph.labels) + graph.heads, draft.id_column
     ids = None if name is None else next(cells for i, cells in enumerate(table.cells) if table.header(i) == name)
@@ -273,8 +273,9 @@ def _repeated(table: Guessed, draft: Draft) -> str | None:
         named = [cells[rows] for own, cells in zip(table.names[:200], table.cells, strict=False) if not is_unnamed(own)]
         if twice := first_repeat(keys := combined(pairs[rows], named)):
             (one, other), extra = rows[list(twice)], len(rows) - count_distinct(keys)
+            which = "" if ids is None else f" ({quote(ids[int(one)])})"
             return (
-                f"Rows {table.rows[one]} and {table.rows[other]} are the same{'' if ids is None else f' ({quote(ids[int(one)])})'}, and were taken for two arcs "
+                f"Rows {table.rows[one]} and {table.rows[other]} are the same{which}, and were taken for two arcs "
                 f"{graph.ends(one)}. If one is meant, remove the other."
                 + f" {extra:,} rows repeat another."
                 * (extra > 1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Final
+from typing import Any, Final, Literal
 
 from rmcif.errors import InputError, option, quote, suggest
 from rmcif.io.names import loose
@@ -31,7 +31,7 @@ class Choices:
     """The header of each role, which is empty where the user says that there is none."""
     two_way: bool = False
     assign: bool = False
-    missing: str | None = None
+    missing: Literal["closed", "highest"] | None = None
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None

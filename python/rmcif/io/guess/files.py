@@ -117,8 +117,9 @@ def _together(readings: list[Reading], sketch: Sketch, *, are_scenarios: bool) -
         )
     stages = are_stages(readings) and not (are_scenarios and sketch.choices.missing)
     if not (stages or are_scenarios):
+        file, titles = readings[0].draft.place.partition(": Sheet ")[0], quote_all([own.title for own in readings])
         raise InputError(
-            f"{readings[0].draft.place.partition(': Sheet ')[0]}: The sheets {quote_all([own.title for own in readings])} each hold such a table. "
+            f"{file}: The sheets {titles} each hold such a table. "
             f"Choose one with {option('sheet')}, or take each for a scenario with {option('sheet', '*')}."
         )
     return together(readings, sketch, stages=stages)

@@ -69,7 +69,7 @@ def _limits_in(area: Area, sketch: Sketch, network: Draft, names: Sequence[str])
         for table in listed:
             if "head" in table.roles:
                 block = _in_list(table, sketch, network, names, is_titled=is_titled)
-                return block and (block, table)
+                return None if block is None else (block, table)
             names_heads = any(network.graph.position(name) is not None for name in table.names[1:])
             if not ((is_titled or subject(table.title) == "limits") and names_heads and "tail" in table.roles):
                 return None
@@ -103,7 +103,6 @@ def _in_list(
         )
     bounds = {role: table.roles[role] for role in ("capacity", "lower") if role in table.roles}
     settle_bounds(table, [], own)
-    block = parts.Limits(
-        table=sketch.add(table), **keys, **{role: table.header(column) for role, column in bounds.items()}
-    )
+    keys |= {role: table.header(column) for role, column in bounds.items()}
+    block = parts.Limits(table=sketch.add(table), **keys)
     return told_apart(block, table, sketch, network, [*own, *bounds.values()])

@@ -69,7 +69,8 @@ def _block(table: Guessed, sketch: Sketch, network: Draft, *, is_pairs: bool) ->
             table=cells.table, where=all_of(cells.where, closed), tail=cells.tail, head=cells.head, flow=cells.cost
         )
     is_units = "head" in roles and (len(table.names) == 2 or is_pairs)
-    keys = tidy_ends(table) if "tail" in roles else table.tidy(("arc",)) or {"id": table.header(roles["arc"])}
+    keys = tidy_ends(table) if "tail" in roles else {"id": table.header(roles["arc"])}
+    table.tidy(["arc"] if "id" in keys else ["tail", "head"])
     table.roles = {role: roles[role] for role in ("tail", "head", "arc") if role in roles}
     column = None if is_units else _amount_column(table, sketch.choices.columns.get("flow"))
     settle_mark(table, {} if column is None else {column: True})
@@ -87,8 +88,8 @@ def told_apart(
     block: B, table: Guessed, sketch: Sketch, network: Draft, used: Sequence[int | None], *, is_plan: bool = False
 ) -> B:
     """The block, with the columns that tell the network's parallel arcs apart. Refuses rows that fit no one arc."""
-    ends = table.roles.get("tail"), table.roles.get("head")
-    others = shown(table, [i for i in range(len(table.whole.names)) if i not in (*used, *ends)])
+    taken = {*used, table.roles.get("tail"), table.roles.get("head")}
+    others = shown(table, [i for i in range(len(table.whole.names)) if i not in taken])
     if block.id is None and has_parallel_arcs(network):
         columns = {
             table.header(i): table.column(i).shown()

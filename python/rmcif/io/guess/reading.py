@@ -1,4 +1,4 @@
-"""One way to read some arcs: the blocks of a job, and what they load. Several make scenarios, or stages of a network."""
+"""One way to read some arcs: the blocks of a job, and what they load. Several are scenarios, or stages."""
 
 from __future__ import annotations
 

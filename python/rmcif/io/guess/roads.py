@@ -22,7 +22,7 @@ from rmcif.io.names import words
 
 
 class Roads:
-    """`keys` are for the block, `formulas` stand in for columns, and `choices` has any costs that a convention names."""
+    """`keys` are for the block, `formulas` stand in for columns, and `choices` has a convention's own costs."""
 
     def __init__(self, table: Guessed, choices: Choices) -> None:
         self.table, self.choices = table, choices
@@ -83,7 +83,7 @@ class Roads:
         self.choices = replace(choices, scenarios=table.names[-1:])
 
     def _reverse_columns(self, back: dict[int, int]) -> None:
-        """As in pgRouting: `reverse_cost` is that of the way back, and a negative cost or capacity means no such way."""
+        """As in pgRouting: `reverse_cost` is for the way back, and a negative cost or capacity means no such way."""
         table, capacity = self.table, self.table.roles.get("capacity")
         costs = [column for column in candidates(table) if column in back]
         if table.roles.get("cost") in costs and not self.choices.scenarios:

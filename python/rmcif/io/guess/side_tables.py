@@ -30,7 +30,7 @@ from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Area, Guessed, no_table, tables
 from rmcif.io.job import parts
 from rmcif.io.names import loose, tokens
-from rmcif.io.remarks import at, naming
+from rmcif.io.remarks import naming
 from rmcif.model.numbers import as_array, first
 from rmcif.model.scenarios import checked_names
 from rmcif.model.vertices import Label, as_label
@@ -43,7 +43,7 @@ _ENDS_GIVEN: Final = {"supplies", "source", "sink"}
 
 
 def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[str]:
-    """Put blocks in place of the keywords that are tables, and find the demand if none is given. Returns the scenarios."""
+    """Put blocks in place of the keywords that are tables, and find any demand. Returns the scenarios."""
     given, choices, remarks = dict(sketch.job.model), sketch.choices, sketch.remarks
     renamed = checked_names(given["scenario_names"]) if "scenario_names" in given else ()
     sites = Sites(draft, reading.names, remarks, renamed, subset=choices.scenarios is not None)
@@ -57,25 +57,17 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
     )
     sites.settle_limits(may_fill=not ends and not given.keys() & {"flow_value", "shortage"})
     for name, rule in parts.keys_of("vertex").items():
-        if rule.name in given and name != "supply" and claims.pop("vertex_cost" if name == "cost" else name, None):
+        if rule.name in given and name != "supply" and claims.pop("vertex_cost" if name == "cost" else name, {}):
             remarks.note(f"{option(rule.name)} replaces what the tables say of it.")
     if any(claims["supply"].get(label) for label in claims["max_supply"]):  # the supply stands, but may be kept
         given.setdefault("surplus", True)
-    if sites.places and not (
-        ends
-        or sketch.file
-        or claims["max_demand"]
-        or claims["shortage"]
-        or claims["max_supply"]
-        or any(claims["demand"].values())
-    ):
-        if 0 < sites.total("supply") < np.inf and not given.keys() & {"surplus", "shortage", "flow_value"}:
-            raise InputError(
-                at(
-                    ", ".join(dict.fromkeys(sites.places)),
-                    "No vertex has a demand. Give it as a negative supply, or in a column 'demand'.",
-                )
-            )
+    must_balance = not (ends or sketch.file or given.keys() & {"surplus", "shortage", "flow_value"})
+    has_no_need = not any(
+        claim for role in ("demand", "max_demand", "shortage", "max_supply") for claim in claims[role].values()
+    )
+    if must_balance and has_no_need and 0 < sites.total("supply") < np.inf:
+        with naming(", ".join(dict.fromkeys(sites.places))):
+            raise InputError("No vertex has a demand. Give it as a negative supply, or in a column 'demand'.")
     if tables_among(given.get("probabilities")):
         areas = sketch.areas(given.pop("probabilities"))
         stated = sketch.job.scenarios
@@ -128,7 +120,7 @@ def _gather(sketch: Sketch, sites: Sites, given: dict[str, Any], ends: set[str],
             _claim(np.inf),
             set(),
         )
-    if demands is not None and claims.pop("demand", None):
+    if demands is not None and claims.pop("demand", {}):
         sketch.remarks.note(f"{option('demands')} replaces the demand in the other tables.")
     if listed := tables_among(demands, sites.graph):
         _add_tables(sketch, sites, listed, demands=True)
@@ -236,7 +228,7 @@ def _add_probabilities(sketch: Sketch, areas: Sequence[Area], sites: Sites) -> b
         )
         table.read_as(table.header(column), {text: name for text, name, label in pairs if name not in (None, label)})
         table.skip([row for row, code in enumerate(codes) if not known[code]])
-        keys = {role: table.header(table.roles[role]) for role in ("scenario", "probability")}
+        keys: dict[str, Any] = {role: table.header(table.roles[role]) for role in ("scenario", "probability")}
         sketch.change(scenarios=parts.Scenarios(table=sketch.add(table), **keys))
         table.remarks.notes += ["Took the scenarios' probabilities."] * (not sheet.alone)
         sketch.remarks.add(table.remarks, Path(sheet.file).name if sheet.alone else f"Sheet {quote(sheet.title)}")
@@ -246,7 +238,7 @@ def _add_probabilities(sketch: Sketch, areas: Sequence[Area], sites: Sites) -> b
 
 def positions_in(sketch: Sketch, path: Any) -> dict[Label, tuple[float, float]]:
     """The coordinates on all of a file's sheets. Longitudes are narrowed as they are on a map of that latitude."""
-    areas, found = sketch.areas(path), {}
+    areas, found = sketch.areas(path), dict[Label, tuple[float, float]]()
     listed = list(tables(areas, SiteTable()))
     for table in [table for table in listed if {"x", "y"} <= set(map(site_role, table.names))] or listed[:1]:
         with naming(table.area.place):

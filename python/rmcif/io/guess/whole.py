@@ -25,12 +25,13 @@ def complete(sketch: Sketch, reading: Reading) -> None:
     """The sketch's [model] holds the caller's keywords, of which some may still be tables."""
     choices, model = sketch.choices, sketch.job.model
     sketch.remarks.add(reading.remarks)
-    if "current" not in model and not sketch.file and not any(getattr(block, "current") for block in reading.blocks):  # noqa: B009
-        for header in {getattr(block, "change_cost") for block in reading.blocks if "change_cost" not in model} - {
-            None
-        }:  # noqa: B009
-            reading.blocks = [with_keys(block, change_cost=None) for block in reading.blocks]
-            sketch.remarks.note(f"{quote(header)} plays no part without {option('current')}.")
+    if not sketch.file:
+        replaced = [name for name in names_where(of="arc") if name in model and name != "capacities"]
+        if "current" not in model and not any(block.current for block in reading.blocks) and "change_cost" not in model:
+            replaced.append("change_cost")
+            for header in {block.change_cost for block in reading.blocks} - {None}:
+                sketch.remarks.note(f"{quote(header)} plays no part without {option('current')}.")
+        reading.blocks = [with_keys(block, **dict.fromkeys(replaced)) for block in reading.blocks]
     model = model | {name: True for name in ("two_way", "assign") if getattr(choices, name)}
     model |= {"scenarios": list(reading.names)} if choices.scenarios and not sketch.file else {}
     scenarios = sketch.job.scenarios or (None if "probabilities" in model else reading.scenarios)

@@ -41,7 +41,8 @@ _FUNCTIONS: Final = _OF_NUMBERS | _OF_TEXT | {
 }
 _TYPES: Final = {
     "BIGINT", "BOOL", "BOOLEAN", "DATE", "DATETIME", "DOUBLE", "FLOAT", "INT", "INTEGER", "REAL", "STRING", "TEXT",
-    "TIME", "TIMESTAMP", "VARCHAR", "YEAR", "QUARTER", "MONTH", "WEEK", "ISOWEEK", "DAY", "DOW", "ISODOW", "DOY", "HOUR",
+    "TIME", "TIMESTAMP", "VARCHAR", "YEAR", "QUARTER", "MONTH", "WEEK", "ISOWEEK", "DAY", "DOW", "ISODOW", "DOY",
+    "HOUR",
 }
 # fmt: on
 _ARITHMETIC: Final = {"+", "-", "*", "/", "//", "%"}
@@ -76,11 +77,21 @@ _NOTHING: Final = _Token("", "")
 
 def quoted(name: str) -> str:
     """A header, as a formula names it."""
-    return '"' + name.replace('"', '""') + '"'
+    is_word = re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) and name.upper() not in _WORDS | _TYPES | {"SELECT"}
+    return name if is_word else '"' + name.replace('"', '""') + '"'
 
 
 def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
+
+
+def is_header(text: str) -> bool:
+    """Whether a value that names no column was meant to: "2026", "Max loads" and "Rate (GBP)" are no formulas."""
+    if re.fullmatch(r"[\d.:/ -]*", text) and " " not in text.strip():
+        return True
+    words = re.findall(r"[^\W\d]\w*", text)
+    is_plain = not re.search(r"""['"*+^<>=|]|\s[-/]\s|^\s*[-(]""", text) and {*words}.isdisjoint(_WORDS | _FUNCTIONS)
+    return is_plain and re.search(r"\w\s+[\w(]|[$%€£#?&]", text) is not None
 
 
 @lru_cache(maxsize=256)
@@ -89,7 +100,7 @@ def parse(text: str) -> Formula:
     tokens = _tokens(text)
     _check_size(tokens)
     uses: list[Use] = []
-    calls, sql, texts = [""], [], []
+    calls, sql, texts = [""], list[str](), list[str]()
     count = sum(token.kind == "name" for token in tokens)
     for i, (kind, word) in enumerate(tokens):
         if kind == "name":
@@ -110,18 +121,19 @@ def _tokens(text: str) -> list[_Token]:
     while at < end:
         if (match := _TOKEN.match(text, at)) is None:
             raise InputError(f"The formula cannot be read from {quote(text[at:].strip())} on.")
+        if text.startswith(("--", "/*"), match.start(match.lastgroup or 0)):
+            raise InputError("A formula has no comments. Put one after it, with #.")
         raw.append(_Token(str(match.lastgroup), match[0].strip()))
         at = match.end()
     tokens = [_NOTHING, _NOTHING]
     for (kind, word), after in zip(raw, [*raw[1:], _NOTHING], strict=False):
         upper, before = word.upper() if word.isascii() else word, tokens[-1]
+        names_type = before.text in ("AS", "::") or tokens[-2].text == "EXTRACT" or after.kind == "text"
         if kind != "name":
             tokens.append(_Token(kind, word))
         elif upper == "SELECT" or (upper == "FROM" and before.kind in ("", "sign") and before.text != ")"):
             raise InputError('A formula sees only its own row, and has no subquery. Write a header as "From".')
-        elif upper in _WORDS or (upper in _FUNCTIONS and after.text == "("):
-            tokens.append(_Token("word", upper))
-        elif upper in _TYPES and (before.text in ("AS", "::") or tokens[-2].text == "EXTRACT" or after.kind == "text"):
+        elif upper in _WORDS or (upper in _FUNCTIONS and after.text == "(") or (upper in _TYPES and names_type):
             tokens.append(_Token("word", upper))
         elif after.text == "(":
             raise InputError(f"A formula has no function {quote(word)}.{suggest(upper, sorted(_FUNCTIONS))}")
@@ -142,6 +154,8 @@ def _use(tokens: list[_Token], at: int, call: str) -> Use:
         return Use(name, "text")
     ahead = next(token for token in tokens[at + 1 : at + 6] + tokens[-1:] if token.text not in _COMPARISONS)
     is_compared = after.text in _COMPARISONS and (after.text != "WHEN" or before.text == "CASE")
+    if _is_condition(tokens, at, call):
+        return Use(name, "flag")
     other = ahead if is_compared else tokens[at - 2] if before.text in _COMPARISONS - {"(", "WHEN", "NOT"} else None
     if other is None and call in ("COALESCE", "IFNULL", "NULLIF", "GREATEST", "LEAST") and after.text == ",":
         other = tokens[at + 2]
@@ -150,6 +164,18 @@ def _use(tokens: list[_Token], at: int, call: str) -> Use:
     if other.kind in ("text", "number"):
         return Use(name, "text" if other.kind == "text" else "number")
     return Use(name, "flag") if other.text in ("TRUE", "FALSE") else Use(name, "any", other.text)
+
+
+def _is_condition(tokens: list[_Token], at: int, call: str) -> bool:
+    """Whether a name stands alone where yes or no is needed."""
+    before, after, words = tokens[at - 1].text, tokens[at + 1].text, [token.text for token in tokens[:at]]
+    if before == "WHEN":  # and not a value that a CASE compares with
+        opening = max((i for i, word in enumerate(words) if word == "CASE"), default=-1)
+        return after in ("THEN", "AND", "OR") and words[opening + 1] == "WHEN"
+    if before in ("", "("):
+        return after in ("AND", "OR") or (call, after) == ("IF", ",")
+    is_joined = before in ("OR", "NOT") or (before == "AND" and "BETWEEN" not in words)
+    return is_joined and after in ("", "AND", "OR", "THEN", ")", ",")
 
 
 @dataclass
@@ -166,6 +192,7 @@ class _Level:
 def _check_size(tokens: list[_Token]) -> None:
     """polars takes cubic time in a chain of operations, and copies some operands, so nesting those doubles them."""
     levels, growth = [_Level("")], 1.0
+    limits.check(sum(token.kind == "name" for token in tokens), 4 * limits.FORMULA_OPERATIONS, "names in a formula")
     for i, (kind, word) in enumerate(tokens):
         level = levels[-1]
         if kind not in ("sign", "word"):

@@ -15,11 +15,11 @@ Row: TypeAlias = Annotated[int, Meta(ge=0, le=2**31)]
 Scalar: TypeAlias = float | int | str | bool
 
 
-class Part(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Part(Struct, frozen=True, forbid_unknown_fields=True):
     pass
 
 
-class Unpivot(Part):
+class Unpivot(Part, frozen=True):
     """Makes a row of each filled cell of some columns, which reads a matrix or a history."""
 
     columns: Doc[str | list[str], 'Headers, or a range of them such as "Jan:Dec" or "Jan:".']
@@ -27,7 +27,7 @@ class Unpivot(Part):
     value: Doc[str, "The new column for the cells."] = "value"
 
 
-class Table(Part):
+class Table(Part, frozen=True):
     """A table in a file, or written in the job."""
 
     file: Doc[str | list[str] | None, "A path, relative to the job. A list or a * stacks the tables."] = None
@@ -46,7 +46,7 @@ class Table(Part):
     rows: Doc[list[dict[str, Scalar]] | None, "A small table, in place of a file."] = None
 
 
-class Block(Part):
+class Block(Part, frozen=True):
     """Rows, and what their columns mean."""
 
     table: Doc[str | None, "The table whose rows these are."] = None
@@ -56,34 +56,34 @@ class Block(Part):
     scenario: Doc[str | list[str] | None, "Each row's scenario; or names for a list of headers."] = None
 
 
-class Scenarios(Block):
+class Scenarios(Block, frozen=True):
     """The scenarios. Every formula can use the columns of this table."""
 
     probability: Doc[Value, ATTRIBUTES["probabilities"].doc] = None
 
 
-class OnArcs(Block):
+class OnArcs(Block, frozen=True):
     tail: Doc[str | None, "The vertex that an arc leaves."] = None
     head: Doc[str | None, "The vertex that an arc enters."] = None
     ends: Doc[str | None, 'In place of tail and head: text such as "Leeds -> York".'] = None
     id: Doc[str | list[str] | None, "What tells parallel arcs apart: an id, or a list of headers."] = None
 
 
-class Limits(OnArcs):
+class Limits(OnArcs, frozen=True):
     """Limits on arcs that other blocks gave. The stricter limit holds."""
 
     capacity: Doc[Value, ATTRIBUTES["capacities"].doc] = None
     lower: Doc[Value, ATTRIBUTES["lower"].doc] = None
 
 
-class Current(OnArcs):
+class Current(OnArcs, frozen=True):
     """Today's plan. Rows for one arc add up."""
 
     flow: Doc[Value, ATTRIBUTES["current"].doc] = None
     position: Doc[str | None, "The arc's position from 0, as `result.arcs()` gives it."] = None
 
 
-class _Arcs(OnArcs):
+class _Arcs(OnArcs, frozen=True):
     file: Doc[str | None, "In place of a table: a JSON, npz or DIMACS file."] = None
     two_way: Doc[bool | str, "Whether a row also gives the way back, for which way_back is true."] = False
     two_sided: Doc[bool, "A name that is both a tail and a head is two vertices, as in a matrix."] = False
@@ -93,7 +93,7 @@ class _Arcs(OnArcs):
     show: Doc[list[str] | None, "Columns to carry into results."] = None
 
 
-class _Vertices(Block):
+class _Vertices(Block, frozen=True):
     vertex: Doc[str | None, "The vertex's label."] = None
     name: Doc[str | None, "A name to show beside the label."] = None
     demand: Doc[Value, "What a vertex needs."] = None
@@ -157,10 +157,12 @@ MODEL_KEYS, SOLVE_KEYS = (tuple(_SETTINGS[name]) for name in ("Model", "Solve"))
 
 if TYPE_CHECKING:
 
-    class Arcs(_Arcs):
+    class Arcs(_Arcs, frozen=True):
         cost: Value = None
+        current: Value = None
+        change_cost: Value = None
 
-    class Vertices(_Vertices):
+    class Vertices(_Vertices, frozen=True):
         supply: Value = None
 
     Model: TypeAlias = dict[str, Any]
@@ -174,7 +176,7 @@ else:
     Model, Solve, Case = (TypedDict(name, keys, total=False) for name, keys in _SETTINGS.items())
 
 
-class Job(Part):
+class Job(Part, frozen=True):
     """An rmcif job: which tables to read, and what their columns mean."""
 
     version: Doc[int, "The version of this format."] = VERSION

@@ -13,6 +13,9 @@ from msgspec.structs import replace as with_keys
 
 from rmcif.errors import InputError, quote, suggest
 from rmcif.io.job.parts import MODEL_KEYS, SOLVE_KEYS, TO_FILL_IN, VERSION, Job, Scalar
+from rmcif.io.remarks import naming
+from rmcif.model.arguments import choice
+from rmcif.model.criteria import NAMES
 
 _WORDS: Final[dict[type, str]] = {
     types.StrType: "text in quotes",
@@ -32,6 +35,12 @@ def read_job(text: str) -> Job:
     if isinstance(version := content.get("version", VERSION), int) and version != VERSION:
         raise InputError(f"The job has version {quote(version)}, and this rmcif reads {VERSION}. Upgrade rmcif.")
     _check(content, types.type_info(Job), ())
+    for name, keys in {
+        "[solve]": content.get("solve", {}),
+        **{f"[cases.{k}]": x for k, x in content.get("cases", {}).items()},
+    }.items():
+        with naming(f"{name}, criterion"):
+            choice(keys.get("criterion", "absolute"), "criterion", NAMES)
     return msgspec.convert(content, Job)
 
 
@@ -42,19 +51,19 @@ def _check(value: Any, kind: types.Type, path: tuple[str | int, ...]) -> None:
     choices = [getattr(own, "type", own) for own in getattr(kind, "types", [kind])]
     if value == TO_FILL_IN and "replace" not in path and "skip" not in path and "rows" not in path:
         raise InputError(f"{_words(path)} is still {TO_FILL_IN!r}. Fill it in, or remove it.")
-    for choice in choices:
-        if isinstance(value, dict) and isinstance(choice, types.StructType | types.TypedDictType):
-            fields = {field.name: field for field in choice.fields}
+    for allowed in choices:
+        if isinstance(value, dict) and isinstance(allowed, types.StructType | types.TypedDictType):
+            fields = {field.name: field for field in allowed.fields}
             for key in (key for key in value if key not in fields):
                 raise InputError(f"{_words(path) or 'The job'} has no key {quote(key)}.{suggest(key, fields)}")
             for key in (key for key in fields if fields[key].required and key not in value):
                 raise InputError(f"{_words(path)} needs the key {key!r}.")
             inner = [(key, own, fields[key].type) for key, own in value.items()]
-        elif isinstance(value, dict) and isinstance(choice, types.DictType):
-            inner = [(key, own, choice.value_type) for key, own in value.items()]
-        elif isinstance(value, list) and isinstance(choice, types.ListType):
-            inner = [(i + 1, own, choice.item_type) for i, own in enumerate(value)]  # type: ignore[misc]
-        elif _is_plain(value, choice):
+        elif isinstance(value, dict) and isinstance(allowed, types.DictType):
+            inner = [(key, own, allowed.value_type) for key, own in value.items()]
+        elif isinstance(value, list) and isinstance(allowed, types.ListType):
+            inner = [(i + 1, own, allowed.item_type) for i, own in enumerate(value)]
+        elif _is_plain(value, allowed):
             inner = []
         else:
             continue
@@ -66,8 +75,9 @@ def _check(value: Any, kind: types.Type, path: tuple[str | int, ...]) -> None:
         for own in choices
         if not isinstance(own, types.NoneType) and not (isinstance(own, types.IntType) and types.FloatType() in choices)
     ]
+    shown = quote(value) if isinstance(value, str | int | float | list | dict) else f"the date or time {value}"
     hint = f" Write it as [[{path[0]}]]." if len(path) == 1 and isinstance(value, dict) else ""
-    raise InputError(f"{_words(path)} is {quote(value)}, but must be {' or '.join(wanted)}.{hint}")
+    raise InputError(f"{_words(path)} is {shown}, but must be {' or '.join(wanted)}.{hint}")
 
 
 def _is_plain(value: Any, kind: types.Type) -> bool:

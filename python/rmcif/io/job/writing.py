@@ -69,8 +69,6 @@ def _value(value: Any, key: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    if '"' in text and text.isprintable() and "'''" not in text:
-        return f"'''{text}'''"
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
@@ -87,5 +85,6 @@ def schema() -> dict[str, Any]:
     found = without_null(msgspec.json.schema(parts.Job))
     for name, part in found["$defs"].items():
         for key, kind in get_type_hints(getattr(parts, name), include_extras=True).items():
-            part["properties"][key] |= {"description": text for text in getattr(kind, "__metadata__", ())[-1:]}
+            for text in getattr(kind, "__metadata__", ())[-1:]:
+                part["properties"][key]["description"] = text
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **found}

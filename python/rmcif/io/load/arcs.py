@@ -13,10 +13,10 @@ from rmcif.errors import InputError, option, quote
 from rmcif.io.draft import Draft, two_sided
 from rmcif.io.formats.labels import combined, first_repeat, numbered
 from rmcif.io.job import parts
-from rmcif.io.job.parts import as_list
 from rmcif.io.load import columns
 from rmcif.io.load.columns import Column, graph_between
 from rmcif.io.load.entries import ROW, Entries, Values
+from rmcif.io.remarks import at, joint_place
 from rmcif.model import limits
 from rmcif.model.attributes import ATTRIBUTES, Attribute
 from rmcif.model.numbers import UNLIMITED, Array, Ints, first
@@ -91,19 +91,12 @@ def _row_words(entries: Entries) -> tuple[str, Callable[[int], str]]:
     return joint_place(sources), lambda row: f"row {numbers[row]} of {Path(sources[which[row]]).name}"
 
 
-def joint_place(places: list[str]) -> str:
-    """Several files, for the start of a message."""
-    places = list(dict.fromkeys(filter(None, places)))
-    files = places if len(places) < 2 else list(dict.fromkeys(place.partition(": Sheet ")[0] for place in places))
-    return ", ".join(files) if len(files) < 4 else f"{files[0]} and {len(files) - 1:,} more"
-
-
 def _ids(entries: Entries) -> dict[str, Column]:
     given = getattr(entries.block, "id", None)
     with entries.naming("id"):
-        named = {text: text for text in given} if isinstance(given, list) else dict.fromkeys([""] * bool(given), given)
+        named = {text: text for text in given} if isinstance(given, list) else {"": given} if given else {}
         named |= {"\0position": position} if (position := getattr(entries.block, "position", None)) else {}
-        return {name: entries.rows.value(text, "text").check() for name, text in named.items()}
+        return {name: entries.rows.value(text).check() for name, text in named.items()}
 
 
 def _values(entries: Entries, key: str, rule: Attribute) -> Values:
@@ -144,8 +137,7 @@ def _check_bounds(found: Mapping[str, Values], numbers: Mapping[str, Array]) -> 
 def _carry_columns(entries: Entries, draft: Draft, arc: Ints, firsts: Ints) -> None:
     """Keep the id and the columns to show, but for any in which the rows of one arc differ."""
     given = getattr(entries.block, "id", None)
-    with entries.naming("show"):
-        shown = {name: entries.rows.column(name).check() for name in as_list(getattr(entries.block, "show", None))}
+    shown = entries.shown()
     if isinstance(given, str):
         draft.id_column = given if entries.rows.has(given) else "id"
         shown.setdefault(draft.id_column, entries.column("id"))
@@ -169,24 +161,21 @@ class _Spread:
             if twice := first_repeat(self.arc * count + scenario):
                 one, other = (self._row(row).removeprefix("row ") for row in twice)
                 cure = "with the key id" if entries.context.file else f"with {option('columns', {'arc': ...})}"
-                raise InputError(
-                    f"{draft.place}: Rows {one} and {other} both give the arc {graph.ends(twice[0])} in scenario "
-                    f"{quote(self._names[scenario[twice[0]]])}. Keep one of them, or tell parallel arcs apart {cure}.".removeprefix(
-                        ": "
-                    )
-                )
+                arc, name = graph.ends(twice[0]), quote(self._names[scenario[twice[0]]])
+                text = f"Rows {one} and {other} both give the arc {arc} in scenario {name}."
+                raise InputError(at(draft.place, f"{text} Keep one of them, or tell parallel arcs apart {cure}."))
             if count * len(self.firsts) > 2 * len(keys) and not is_filled:  # the gaps might not fit in memory
-                arc = int(np.bincount(self.arc).argmin())
-                lacking = np.setdiff1d(np.arange(count), scenario[self.arc == arc])[0]
-                raise no_cost(self._absent(lacking, arc), in_job=bool(entries.context.file))
+                sparsest = int(np.bincount(self.arc).argmin())
+                lacking = np.setdiff1d(np.arange(count), scenario[self.arc == sparsest])[0]
+                raise no_cost(self._absent(lacking, sparsest), in_job=bool(entries.context.file))
             limits.check_table(rows=len(self.firsts), columns=count, filled=len(keys))
         self.row_of = np.full((count, len(self.firsts)), -1)
         self.row_of[scenario, self.arc] = np.arange(len(keys))
 
     def _absent(self, scenario: int, arc: int) -> str:
-        row, place = self.firsts[arc], self._draft.place
-        text = f"The arc {self._draft.graph.ends(row)} of {self._row(row)} has no row for scenario {quote(self._names[scenario])}"
-        return f"{place}: {text}" if place else text
+        row, name = self.firsts[arc], quote(self._names[scenario])
+        text = f"The arc {self._draft.graph.ends(row)} of {self._row(row)} has no row for scenario {name}"
+        return at(self._draft.place, text)
 
     def gap(self, costs: Values) -> Callable[[int, int], str]:
         return lambda s, arc: costs.cell(0, self.row_of[s, arc]) if self.row_of[s, arc] >= 0 else self._absent(s, arc)

@@ -141,9 +141,9 @@ class Column:
             self.cells, picks, broken if broken is None else broken[rows], lambda i: self.why(rows[i]), address
         )
 
-    def breaking(self, broken: Mask, why: Callable[[int], str]) -> Column:
+    def breaking(self, broken: Mask | None, why: Callable[[int], str]) -> Column:
         """With these rows broken too."""
-        if not broken.any():
+        if broken is None or not broken.any():
             return self
         both = broken if self.broken is None else broken | self.broken
         return Column(self.cells, self.picks, both, lambda row: (why if broken[row] else self.why)(row), self.address)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
@@ -21,6 +22,7 @@ from rmcif.io.load.context import Context
 from rmcif.io.load.rows import Lookup, Rows
 from rmcif.io.load.tables import Named, Source
 from rmcif.io.names import find_name, is_unnamed, loose, span_of
+from rmcif.io.remarks import at
 from rmcif.model import limits
 from rmcif.model.attributes import ATTRIBUTES, Attribute
 from rmcif.model.numbers import Array, Ints, Mask, first
@@ -96,7 +98,7 @@ class Values(NamedTuple):
 
 
 class Entries:
-    """`names` are the block's scenarios, if it has any. Either each row has its `scenario`, or lists have a line each."""
+    """`names` are the block's scenarios, if any. Either each row has its `scenario`, or lists have a line each."""
 
     def __init__(self, block: parts.Block, label: str, context: Context) -> None:
         self.block, self.label, self.context = block, label, context
@@ -121,6 +123,21 @@ class Entries:
         value = getattr(self.block, key, None)
         is_own = isinstance(value, str) and self.rows.has(value) and self.rows.column(value).cells.header == value
         return value if is_own and not (self.is_unpivoted and key in ("tail", "head", "ends")) else None
+
+    def where(self, key: str) -> str:
+        """The job's file, this block and a key, for the start of a message."""
+        return self.context.file and f"{self.context.file}: {self.label}, {key}"
+
+    def has(self, key: str) -> bool:
+        return key in parts.given(self.block)
+
+    def varies(self, key: str) -> bool:
+        """Whether a key's values are for the block's own scenarios, and not for all."""
+        return self.scenario is not None or key in self._lists or len(self.names or ()) == 1
+
+    def shown(self) -> dict[str, Column]:
+        with self.naming("show"):
+            return {name: self.rows.column(name).check() for name in as_list(getattr(self.block, "show", None))}
 
     def has_list(self, key: str) -> bool:
         return key in self._lists
@@ -166,7 +183,7 @@ class Entries:
             kept.append(self._kept(replace(left, parts=[*left.parts, *right.parts]), start * other.size))
             with self.naming("pairs"):
                 limits.check(size := sum(own.size for own in kept), limits.JOB_ROWS, "pairs that where keeps")
-        picks = (np.concatenate([own.parts[i].picks for own in kept]) for i in range(len(kept[0].parts)))  # type: ignore[misc]
+        picks = (np.concatenate([own.parts[i].picks for own in kept]) for i in range(len(kept[0].parts)))
         joined = [part._replace(picks=own) for part, own in zip(kept[0].parts, picks, strict=True)]
         return replace(kept[0], parts=joined, size=size)
 
@@ -188,7 +205,7 @@ class Entries:
             rows = rows.take(each).with_column("way_back", pl.Series([False, True]), back)
         if scenarios := self._scenarios_for(rows):
             count, size = len(scenarios.names or ()), rows.size
-            table = scenarios.rows.with_column(_SCENARIO, pl.Series(scenarios.names), scenarios.scenario)  # type: ignore[arg-type]
+            table = scenarios.rows.with_column(_SCENARIO, pl.Series(scenarios.names), scenarios.scenario)
             key = block.scenario if isinstance(block.scenario, str) else _SCENARIO
             lookups = list(rows.lookups)
             # A lookup by a column of the scenarios must come after them, and one that gives the scenario before.
@@ -206,7 +223,7 @@ class Entries:
             return rows.take(np.flatnonzero(self._holds(rows, block.where)))
 
     def _holds(self, rows: Rows, condition: str) -> Mask:
-        flags, column = rows.value(condition, "flag").flags()
+        flags, column = rows.value(condition).flags()
         if column.broken is not None:
             replace(column, broken=column.broken & self.is_filled(rows)).check()
         return flags.fill_null(False).to_numpy()
@@ -250,8 +267,9 @@ class Entries:
             self._lines = list(self.names or ())
             if isinstance(block.scenario, str) or rows.has(_SCENARIO):
                 key = block.scenario if isinstance(block.scenario, str) else _SCENARIO
-                labels, self.scenario = rows.value(key, "text").labels()
+                labels, self.scenario = rows.value(key).labels()
                 self.names = list(map(str, labels))
+                limits.check_size(scenarios=len(labels))
                 if self._lines and set(self.names) - set(self._lines):
                     lacking = next(name for name in self.names if name not in self._lines)
                     raise InputError(f"The scenario {quote(lacking)} has no column in the block's lists.")
@@ -267,20 +285,25 @@ class Entries:
 
     def _listed(self, value: str | list[str]) -> list[str]:
         """The headers of a list or of a range. A single value has none."""
-        found, headers = [], self.rows.headers()
-        if not value and isinstance(value, list):
+        found, rows = [], self.rows
+        if value == []:
             raise InputError("The list is empty.")
         for text in as_list(value):
-            is_range = (
-                ":" in text and "::" not in text and not self.rows.has(text) and "'" not in text and '"' not in text
-            )
-            if is_range and not (span := span_of(text, headers)):
-                self.rows.column(next((end for end in text.split(":") if end and not self.rows.has(end)), text))
-            if is_range:
-                found += [headers[i] for i in span if not is_unnamed(self.rows.column(headers[i]).cells.header)]
-            elif isinstance(value, list):
-                found.append(text)
-        limits.check_size(scenarios=len(found), arcs=self.rows.size)
+            if ":" not in text or re.search("::|['\"]", text) or rows.has(text):
+                found += [text] * isinstance(value, list)
+                continue
+            headers = rows.headers()
+            if not (span := [headers[i] for i in span_of(text, headers)]):
+                rows.column(next((end for end in text.split(":") if end and not rows.has(end)), text))
+            # A range leaves out the columns that the loader made, and those with no header unless it starts with one.
+            pieces = {header: rows.column(header).cells.pieces[0] for header in span}
+            is_own = {
+                header: len(table.rows) and not is_unnamed(table.names[at]) for header, (table, at) in pieces.items()
+            }
+            found += [
+                header for header in span if is_own[header] or (header.startswith("column_") and not is_own[span[0]])
+            ]
+        limits.check_size(scenarios=len(found), arcs=rows.size)
         return found
 
     def take(self, rows: Ints) -> None:
@@ -305,11 +328,19 @@ class Entries:
         with self.naming(key):
             if (value := getattr(self.block, key)) is None:
                 raise InputError("This key is missing.")
-            return (rows or self.rows).value(value, "text")
+            try:
+                return (rows or self.rows).value(value)
+            except InputError as error:
+                hint = f" For a fixed label, write \"'{value}'\"." if "Did you mean" not in str(error) else ""
+                raise InputError(str(error) + hint * value.isidentifier()) from None
 
     def ends(self, rows: Rows) -> Sequence[Column]:
         """The tail and the head."""
-        if (network := self.context.network) and not parts.given(self.block).keys() & {"tail", "head", "ends"}:
+        if (
+            (network := self.context.network)
+            and not isinstance(self.block, parts.Arcs)
+            and not parts.given(self.block).keys() & {"tail", "head", "ends"}
+        ):
             with self.naming("id"):
                 return _ends_by_id(self.column("id", rows), network)
         if getattr(self.block, "ends", None) is None:
@@ -326,7 +357,7 @@ class Entries:
         with self.naming(key):
             if key in self._lists and not rule.by_scenario:
                 raise InputError(f"A {rule.words} cannot differ by scenario, so give one column.")
-            columns = [self.rows.value(text, "number") for text in self._lists.get(key, [getattr(self.block, key)])]
+            columns = [self.rows.value(text) for text in self._lists.get(key, [getattr(self.block, key)])]
             parse_together([column.cells for column in columns])
             one_currency(columns)
             pairs = [
@@ -370,8 +401,7 @@ class Entries:
                 rule.kind == "amount"
                 and (is_fraction := np.abs(np.nan_to_num(numbers, posinf=0) % 1 - 0.5) < 0.5 - 1e-6).any()
             ):
-                where = self.context.file and f"{self.context.file}: {self.label}, {rule.key}: "
-                self.fractions.setdefault(rule.name, where + values.cell(*first(is_fraction)))
+                self.fractions.setdefault(rule.name, at(self.where(str(rule.key)), values.cell(*first(is_fraction))))
 
 
 def _ends_by_id(ids: Column, network: Draft) -> list[Column]:

@@ -50,7 +50,7 @@ def _vertices(rows: Draft, network: Draft) -> tuple[Ints, Ints]:
     """The network's vertex for each tail and head in `rows`; -1 where it has none."""
     names = [rows.shown.get(label, label) for label in rows.graph.labels.tolist()]
     found = list(map(finder(network), names))
-    arrivals = {key(name): network.graph.position(label) for label, name in network.shown.items()}
+    arrivals = {name: network.graph.position(label) for name, label in network.arrivals().items()}
     heads = [arrivals.get(key(name), at) for name, at in zip(names, found, strict=True)]
     return np.array(found, dtype=np.int64)[rows.graph.tails], np.array(heads, dtype=np.int64)[rows.graph.heads]
 

@@ -14,9 +14,8 @@ import numpy as np
 from rmcif.errors import InputError, quote
 from rmcif.io.draft import Draft
 from rmcif.io.formats.labels import combined, numbered, turns
-from rmcif.io.load.arcs import joint_place
 from rmcif.io.load.matching import arc_keys
-from rmcif.io.remarks import naming
+from rmcif.io.remarks import at, joint_place, naming
 from rmcif.model import limits
 from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.numbers import UNLIMITED, Array, real_numbers
@@ -79,7 +78,7 @@ def merged(parts: Sequence[Draft]) -> tuple[Draft, list[Any]]:
     union = Union(parts, [layer_of[own[0]] if names else -1 for own, names in zip(rows, named, strict=True)])
     arguments = _beside_arcs(parts) | _numbers(parts, union, rows) | {"scenario_names": list(number) or None}
     draft = Draft(union.graph, arguments, place=joint_place([part.place for part in parts]), origins=parts[0].origins)
-    for part, arcs in zip(reversed(parts), reversed(union.arcs), strict=True):  # so that the first to say anything wins
+    for part in reversed(parts):  # so that the first to say anything wins
         draft.headers |= part.headers
         draft.shown |= part.shown
         draft.fractions |= part.fractions
@@ -101,16 +100,15 @@ def merged(parts: Sequence[Draft]) -> tuple[Draft, list[Any]]:
         for part, own, arcs in zip(parts, rows, union.arcs, strict=True):
             if scenario in own and arc in arcs and part.gap:
                 return part.gap(own.index(scenario) % len(part.costs), int((arcs == arc).argmax()))
-        return f"{draft.place}: The arc {union.graph.ends(arc)} is in {row(arc)}, but not in {quote(list(number)[scenario])}".removeprefix(
-            ": "
-        )
+        name = quote(list(number)[scenario])
+        return at(draft.place, f"The arc {union.graph.ends(arc)} is in {row(arc)}, but not in {name}")
 
     draft.row, draft.gap = row, gap
     return draft, list(union.arcs)
 
 
 def _numbers(parts: Sequence[Draft], union: Union, rows: list[list[int]]) -> dict[str, Any]:
-    """The attributes of the arcs. Where a part states no capacity, or lacks the arc, it has the least of the others'."""
+    """The attributes of the arcs. A scenario that states no capacity for an arc has the least of the others'."""
     shape = max(map(max, rows)) + 1, len(union.graph.tails)
     limits.check_table(
         rows=shape[1], columns=shape[0], filled=sum(len(own) * len(a) for own, a in zip(rows, union.arcs, strict=True))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Final
+from itertools import product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from rmcif.instance import Instance, build
 from rmcif.io.draft import Draft
 from rmcif.io.job import parts
 from rmcif.io.load.context import Context
-from rmcif.io.remarks import at, naming
-from rmcif.model.attributes import ATTRIBUTES
+from rmcif.io.remarks import at, joint_place, naming
+from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.building import DEMAND
 from rmcif.model.numbers import UNLIMITED, Mask, first, number
 from rmcif.model.origin import Origin
@@ -22,9 +23,8 @@ from rmcif.model.scenarios import checked_names
 from rmcif.model.vertices import key
 
 if TYPE_CHECKING:
+    from rmcif.io.load.entries import Entries
     from rmcif.io.load.vertices import Vertices
-
-_AXES: Final = ("x", "y", "longitude", "latitude")
 
 
 class Loader:
@@ -40,22 +40,27 @@ class Loader:
     def _setting(self, name: str, value: Any) -> Any:
         """A number under [model] may be a formula of the parameters."""
         is_number = name in ATTRIBUTES and ATTRIBUTES[name].kind in ("amount", "price", "number")
-        if not (is_number and isinstance(value, str) and self.context.file) or value.strip().lower() == "max":
+        if (
+            not (is_number and isinstance(value, str) and self.context.file)
+            or name in self.context.flags
+            or value == "max"
+        ):
             return value
-        from rmcif.io.load.rows import constant
+        from rmcif.io.load.formulas import constant
 
         with self.context.naming("[model]", name):
             return constant(value, self.job.parameters)
 
     def _listed(self) -> Vertices:
         """The vertex blocks come first, since arcs may use their positions."""
-        from rmcif.io.load.vertices import Vertices
+        from rmcif.io.load.vertices import AXES, Vertices
 
         if self._vertices is None:
             self._vertices = Vertices(
                 [self.context.entries(*pair) for pair in _labelled("vertices", self.job.vertices)]
             )
-            self._vertices.read(_AXES)
+            for axis in AXES:
+                self._vertices.read(axis)
             places, is_map = self._vertices.places()
             self.context.places |= {key(label): place for label, place in places.items() if is_map}
         return self._vertices
@@ -103,6 +108,7 @@ class Loader:
                         self.model.get("scenarios") if self._has_scenarios(draft) or job.arcs[0].file else None
                     )
         for block, label in _labelled("limits", job.limits):
+            self.context.network = draft
             self._add_limits(draft, self.part(block, label), label)
         return draft
 
@@ -118,6 +124,10 @@ class Loader:
                 rows.arguments["costs"] = np.zeros((len(rows.arguments["scenario_names"]), len(rows.graph.tails)))
                 rows.select(draft.names)
             known = (arcs := matched(rows, draft)) >= 0
+        if not known.all() and self.context.file:  # which may be a misspelling, or a lane that has no price
+            self.context.remarks.note(
+                f"{label} names arcs that the network lacks, such as {rows.arc_name(*first(~known))}."
+            )
         for name, unstated, stricter in ("capacities", UNLIMITED, np.minimum), ("lower", 0, np.maximum):
             if (own := rows.arguments.get(name)) is not None:
                 spread = np.full((*own.shape[:-1], len(draft.graph.tails)), unstated, np.result_type(own, np.int64))
@@ -187,6 +197,10 @@ class Loader:
             draft.arguments["supplies"] = None
         if draft.arguments.get("scenario_names") is None and "cost" in draft.headers:
             draft.arguments["scenario_names"] = draft.names
+        for name in given.keys() - self.context.flags if self.context.file else ():
+            if name in names_where(of="arc") and any(getattr(own, str(ATTRIBUTES[name].key)) for own in job.arcs):
+                with self.context.naming("[model]", name):
+                    raise InputError("The arcs give this too. For their empty cells, use COALESCE there.")
         draft.arguments |= given
         _follow_sides(draft)
         if zones := max(block.first_thru_node or 0 for block in job.arcs):
@@ -196,101 +210,98 @@ class Loader:
         return draft
 
     def _with_vertices(self, draft: Draft, given: dict[str, Any]) -> dict[str, Any]:
-        """The keywords, with what the blocks say under those that [model] leaves to them."""
-        from rmcif.io.load.vertices import RULES
+        """The keywords: those that were `given`, over what the blocks say."""
+        from rmcif.io.load.vertices import AXES, RULES
 
-        vertices, remarks = self._listed(), self.context.remarks
-        names = self._scenarios(draft, vertices, given)
-        vertices.read([name for name in RULES if name not in _AXES], names)
-        places, is_map = vertices.places()
-        self.origin = {"vertex_columns": vertices.shown(), "geographic": is_map} if places or self.context.file else {}
-        for is_warning, text in vertices.on_network(
-            draft, may_lack="shortage" in given or given.get("flow_value") == "max"
-        ):
-            (remarks.warn if is_warning else remarks.note)(text)
-        if places := vertices.places()[0]:
-            self.origin["positions"] = places | {
-                copy: places[name] for copy, name in draft.shown.items() if name in places
-            }
-        values = vertices.values
-        with self.context.naming("[model]"):
-            if "demands" in self.model:
-                vertices.add_mapping("demands", self.model["demands"], draft, names)
-            if (
-                values["demand"]
-                and "supplies" in given
-                and not self.model.get("assign")
-                and ("demands" in self.model or not amounts(draft, given)[1].any())
-            ):
-                values["supply"], values["max_supply"] = {}, {}
-                vertices.add_mapping("supplies", given.pop("supplies"), draft, names)
-            elif values["demand"] and "source" in given and "sink" not in given:
-                values["max_supply"][draft.graph.label(draft.graph.find(given.pop("source"), "source"))] = np.inf
-        with self.context.naming("[[vertices]]"), naming(self._vertex_files()):
+        vertices, context = self._listed(), self.context
+        names = self._scenarios(draft, list(vertices.blocks))
+        for name in (name for name in RULES if name not in AXES):
+            vertices.read(name, names)
+        vertices.check_strays(draft, context.remarks, may_lack="shortage" in given or given.get("flow_value") == "max")
+        vertices.move_to(draft)
+        self._describe_vertices(draft, vertices)
+        with context.naming("[model]"):
+            self._join_amounts(draft, vertices, given, names)
+        with context.naming("[[vertices]]"), naming(self._vertex_files()):
             read = vertices.keywords()
-        if given.keys() >= {"source", "sink"} and self.context.file:
+        if context.file and given.keys() >= {"source", "sink"}:
             read = {name: value for name, value in read.items() if name not in ("supplies", "min_supplies", "surplus")}
+        elif any(entries.has("demand") for entries in vertices.blocks) and not any(
+            map(np.any, vertices.values["demand"].values())
+        ):
+            context.remarks.warn("No vertex has a demand, so there is nothing to send.")
         for name in read.keys() & given.keys() - {"surplus", "flow_value"}:
             if (
-                self.context.file
-                and number(self.job.model.get(name)) is not None
-                and name not in self.context.flags
+                context.file
+                and name not in context.flags
                 and ATTRIBUTES[name].single
+                and number(given[name]) is not None
             ):
                 takers = (label for label, x in read.get("supplies", {}).items() if name == "shortage" or np.min(x) < 0)
                 given[name] = dict.fromkeys(takers, given[name]) | read[name]  # a vertex's own price comes first
             else:
-                remarks.note(f"{option(name)} replaces what the tables say of it.")
-        for entries in vertices.blocks:
-            draft.fractions = entries.fractions | draft.fractions
-            for role in ("vertex", "throughput"):
-                if header := entries.header(role):
-                    is_same = draft.headers.setdefault(role, header) == header  # "Plant" is no header for stores too
-                    draft.headers[role] = header if is_same else "vertex" if role == "vertex" else draft.headers[role]
-        if not self._has_scenarios(draft) and len(names) > 1:
+                context.remarks.note(f"{option(name)} replaces what the tables say of it.")
+        if not self._has_scenarios(draft) and names != list(draft.names):
             draft.arguments |= read | {"scenario_names": names}
-            with self.context.naming("[model]", "scenarios"):
+            with context.naming("[model]", "scenarios"):
                 draft.select(self.model.get("scenarios"))
             read = {name: draft.arguments[name] for name in read}
         return read | given
 
-    def _scenarios(self, draft: Draft, vertices: Vertices, given: dict[str, Any]) -> list[str]:
-        """The names of the scenarios, on which all blocks that have any must agree. Sets their probabilities."""
-        from rmcif.io.load.vertices import scenarios_of
+    def _describe_vertices(self, draft: Draft, vertices: Vertices) -> None:
+        """Keep the user's own words for them, and their positions."""
+        places, is_map = vertices.places()
+        copies = {copy: places[name] for copy, name in draft.shown.items() if name in places}
+        self.origin = {"positions": places | copies, "geographic": is_map} if places else {}
+        self.origin |= {"vertex_columns": shown} if (shown := vertices.shown()) else {}
+        for entries in vertices.blocks:
+            draft.fractions = entries.fractions | draft.fractions
+            if header := entries.header("throughput"):
+                draft.headers.setdefault("throughput", header)
+            if (header := entries.header("vertex")) and draft.headers.setdefault("vertex", header) != header:
+                draft.headers["vertex"] = "vertex"  # "Plant" is no header for stores too
 
-        listed, only = self.context.scenarios, self.model.get("scenarios")
-        names = (
-            list(draft.names)
-            if self._has_scenarios(draft)
-            else scenarios_of(vertices.blocks, self.model.get("demands"))
-        )
-        names = names or (listed and listed.names) or list(draft.names)
-        if listed and not self._has_scenarios(draft) and set(names) <= set(listed.names or ()):
-            names += [name for name in listed.names or () if name not in names]
-        for entries in [*vertices.blocks, *([listed] if listed else [])]:
-            entries.select(names if only and self._has_scenarios(draft) else ())
-            with entries.naming("scenario"):
-                for i, name in ((i, name) for i, name in enumerate(entries.names or ()) if name not in set(names)):
-                    where = entries.rows.place(0 if entries.scenario is None else int((entries.scenario == i).argmax()))
+    def _join_amounts(self, draft: Draft, vertices: Vertices, given: dict[str, Any], names: Sequence[str]) -> None:
+        """Supplies or a source that were given are set against the demands, unless they have demands of their own."""
+        values = vertices.values
+        if "demands" in self.model:
+            vertices.add_mapping("demands", self.model["demands"], draft, names)
+        if not values["demand"] or self.model.get("assign"):
+            return
+        if "supplies" in given and ("demands" in self.model or not amounts(draft, given)[1].any()):
+            values["supply"], values["max_supply"] = {}, {}
+            vertices.add_mapping("supplies", given.pop("supplies"), draft, names)
+        elif "source" in given and "sink" not in given:
+            values["max_supply"][draft.graph.label(draft.graph.find(given.pop("source"), "source"))] = np.inf
+
+    def _scenarios(self, draft: Draft, blocks: Sequence[Entries]) -> list[str]:
+        """The names of the scenarios, on which all blocks that have any must agree. Sets their probabilities."""
+        listed, names = self.context.scenarios, list(draft.names)
+        blocks = [*blocks, *([listed] if listed else [])]
+        if not self._has_scenarios(draft):
+            demands = self.model["demands"].values() if isinstance(self.model.get("demands"), dict) else ()
+            named = [*(entries.names or () for entries in blocks), *(x for x in demands if isinstance(x, dict))]
+            names = list(dict.fromkeys(name for own in named for name in own)) or names
+        elif self.model.get("scenarios"):
+            for entries in blocks:
+                entries.select(names)
+        for entries, known in product(blocks, [set(names)]):
+            for i, name in (pair for pair in enumerate(entries.names or ()) if pair[1] not in known):
+                where = entries.rows.place(0 if entries.scenario is None else int((entries.scenario == i).argmax()))
+                with entries.naming("scenario"), naming(where):
                     raise InputError(
-                        f"{where}: The scenario {quote(name)} is here, but not among the costs'.{suggest(name, names)}"
+                        f"The scenario {quote(name)} is here, but not among the costs'.{suggest(name, names)}"
                     )
-        if listed:
-            with listed.naming("scenario"):
-                if lacking := [name for name in names if name not in set(listed.names or ())]:
-                    raise InputError(
-                        at(listed.rows.numbers()[0][0], f"No row is given for the scenario {quote_all(lacking)}.")
-                    )
-            if getattr(listed.block, "probability", None) is not None:
-                weights = listed.probabilities()
-                draft.arguments["probabilities"] = [weights[name] for name in names]
+        if listed and (lacking := sorted(set(names).difference(listed.names or ()))):
+            with listed.naming("scenario"), naming(listed.rows.sources()[0]):
+                raise InputError(f"No row is given for the scenario {quote_all(lacking)}.")
+        if listed and listed.has("probability"):
+            draft.arguments["probabilities"] = list(map(listed.probabilities().get, names))
         return names
 
     def _vertex_files(self) -> str:
-        from rmcif.io.load.arcs import joint_place
-
         blocks = self._vertices.blocks if self._vertices else ()
-        return joint_place([place for entries in blocks for place in entries.rows.take(np.arange(0)).numbers()[0]])
+        return joint_place([place for entries in blocks for place in entries.rows.sources()])
 
     def plan(self, network: Draft) -> Any:
         """The amount on each arc. One that is not listed has none."""
@@ -367,7 +378,7 @@ def amounts(draft: Draft, arguments: Mapping[str, Any]) -> tuple[Mask, Mask]:
 
 def _follow_sides(draft: Draft) -> None:
     """A name on both sides of a matrix means the destination, where the caller gives it a demand."""
-    arrivals, arguments = {key(name): label for label, name in draft.shown.items()}, draft.arguments
+    arrivals, arguments = draft.arrivals(), draft.arguments
     if arrivals and isinstance(sink := arguments.get("sink"), int | str):
         arguments["sink"] = arrivals.get(key(sink), sink)
     if arrivals and isinstance(supplies := arguments.get("supplies"), Mapping):

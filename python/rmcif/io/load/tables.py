@@ -38,6 +38,7 @@ class Part(NamedTuple):
     table: str
     columns: Mapping[str, Cells | str]  # in place of a column that cannot be used, the reason
     picks: Ints | None = None
+    tables: Sequence[Table] = ()  # whose rows those are, end to end; none for columns that the loader made
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,15 @@ class Named:
 
     def among(self, names: Sequence[str], left: int = 0) -> dict[int, set[str]]:
         """The columns that are named, and what each is read as."""
-        at = {f"column_{left + i + 1}": i for i in range(len(names))} | {name: i for i, name in enumerate(names)}
+        places = [f"column_{left + i + 1}" for i in range(len(names))]
+        at = {name: i for listed in (places, names) for i, name in enumerate(listed)}
         found: dict[int, set[str]] = {}
         for text, kind in self.kinds:
             span: Sequence[int] = [at[text]] if text in at else []
             with suppress(InputError):  # a fault is named where the value is used
-                span = span or (span_of(text, names) if ":" in text else [])
+                span = span or (
+                    span_of(text, [name or places[i] for i, name in enumerate(names)]) if ":" in text else []
+                )
             for column in span:
                 found.setdefault(column, set()).add(kind)
             for name, use in () if span else _uses(text):
@@ -125,6 +129,8 @@ class Source:
             header = (box.top + 1,)
         if len(header or ()) > 2 or sorted(header or ()) != list(header or ()):
             raise InputError(f"header is {quote(spec.header)}, but must be one row, or two in order.")
+        if spec.without and not sheet.title:
+            raise InputError("without is for worksheets. In a text file, use range or skip.")
         if spec.separator is not None and not re.fullmatch(r"[\t -!#-~]", spec.separator):
             raise InputError(f'separator is {quote(spec.separator)}, but must be one character, such as ";" or "\\t".')
         cut = Cut(spec.separator, header, box, tuple(map(box_of, spec.without or ())), spec.decimal)
@@ -138,7 +144,7 @@ class Source:
         table.source, table.decimal = sheet.place, spec.decimal or table.decimal
         table.numeric = {column: "whole" in own for column, own in kinds.items() if own - {"text", "shown", "flag"}}
         if spec.skip:
-            texts, numbers = ([own for own in spec.skip if isinstance(own, kind)] for kind in (str, int))
+            texts, numbers = [x for x in spec.skip if isinstance(x, str)], [x for x in spec.skip if isinstance(x, int)]
             patterns = "|".join(".*".join(map(pl.escape_regex, text.split("*"))) for text in texts)
             skipped = table.first_cells().str.contains(f"(?s)^(?:{patterns})$").fill_null(False).to_numpy()
             table.take(np.flatnonzero(~skipped & ~np.isin(table.rows, numbers)))
@@ -206,10 +212,12 @@ class Source:
         own = dict(self._cells)
         if "row" in wanted:
             own.setdefault("row", Cells.of(pl.Series(np.concatenate([table.rows for table in self.tables]))))
-        found = [Part(self.name, own, None if size == starts[-1] and not self._wide else np.concatenate(picks))]
-        if wide := self._wide:
+        found = [
+            Part(self.name, own, None if size == starts[-1] and not self._wide else np.concatenate(picks), self.tables)
+        ]
+        if unpivot := self._wide:
             headers = pl.Series([table.names[i] for table, own in zip(self.tables, wides, strict=True) for i in own])
-            headers = _replaced(headers, (self.spec.replace or {}).get(wide.name, {}))
+            headers = _replaced(headers, (self.spec.replace or {}).get(unpivot.name, {}))
             cells = Cells([(table, column) for table, own in zip(self.tables, wides, strict=True) for column in own])
             across, down, columns, offset = [], [], 0, 0
             for rows, own_wide, height in zip(filled, wides, heights, strict=True):
@@ -217,8 +225,8 @@ class Source:
                 down.append((offset + np.arange(len(own_wide)) * height + rows[:, np.newaxis]).ravel())
                 columns, offset = columns + len(own_wide), offset + len(own_wide) * height
             places = Cells.of(pl.Series(np.concatenate(wides) + 1))
-            made = {wide.name: Cells.of(headers), **({"column": places} if "column" not in own else {})}
-            found = [Part(self.name, {wide.value: cells}, np.concatenate(down)), *found]
+            made = {unpivot.name: Cells.of(headers), **({"column": places} if "column" not in own else {})}
+            found = [Part(self.name, {unpivot.value: cells}, np.concatenate(down)), *found]
             found.insert(1, Part(self.name, made, np.concatenate(across)))
         if wanted & {"file", "sheet"}:
             files = [Path(Path(sheet.file).name.removesuffix(".gz")).stem for sheet in self.sheets]
@@ -234,7 +242,7 @@ def _sheets(name: str, spec: parts.Table, library: Library, remarks: Remarks) ->
     elif (spec.rows is None) == (not spec.file):
         raise InputError("Give either a file or rows.")
     elif spec.rows is not None:
-        yield Sheet(lambda layout, cut: _written(spec.rows or []))
+        yield Sheet(lambda layout, cut: _written(spec.rows or []), f"[tables.{name}]")
     for path in (
         () if name in library.frames else (path for text in as_list(spec.file) for path in _paths(text, library))
     ):
@@ -256,20 +264,14 @@ def _sheets(name: str, spec: parts.Table, library: Library, remarks: Remarks) ->
 
 def _paths(text: str, library: Library) -> list[Path]:
     """The files that a path or a pattern stands for, with 2 before 10."""
-    if (path := library.path(text)).absolute() in library.paths:
+    if (path := library.path(text)).absolute() in library.paths or "*" not in text:
         return [path]
-    with naming(path):
-        found = [path]
-        if "*" in text:
-            matches = glob.iglob("*".join(map(glob.escape, text.split("*"))), root_dir=library.folder)
-            found = [library.folder / match for match in islice(matches, _MOST_FILES + 1)]
-            found = [match for match in found if not match.name.startswith("~$")]  # Excel's lock beside an open file
-            limits.check(len(found), _MOST_FILES, "files")
-        if not found:
-            raise InputError("No file has such a name.")
-        with suppress(OSError):  # which opening it names
-            if any(match.exists() and not match.is_file() for match in found):
-                raise InputError("This is no regular file.")
+    matches = glob.iglob("*".join(map(glob.escape, text.split("*"))), root_dir=library.folder)
+    # Beside an open workbook, Excel keeps a lock file whose name starts with ~$.
+    found = [library.path(name) for name in islice(matches, _MOST_FILES + 1) if not Path(name).name.startswith("~$")]
+    limits.check(len(found), _MOST_FILES, "files")
+    if not found:
+        raise InputError(f"{path}: No file has such a name.")
     return sorted(found, key=lambda match: re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(match)))
 
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 import polars as pl
@@ -93,7 +93,9 @@ def read_matrix(table: Guessed, sketch: Sketch, where: str | None = None, *, is_
     named = sketch.add(cells, unpivot=parts.Unpivot(table.headers(columns, is_open=True), name, cost))
     own = as_text(table.cells[label])
     inner = among(quoted(table.header(label)), own, [own[i] for i in margins.roles[0]])
-    ends = dict(zip(("head", "tail") if is_turned else ("tail", "head"), (table.header(label), name), strict=True))
+    ends: dict[str, Any] = dict(
+        zip(("head", "tail") if is_turned else ("tail", "head"), (table.header(label), name), strict=True)
+    )
     block = parts.Arcs(
         table=named, where=all_of(where, inner), **ends, cost=cost, two_sided=True, missing=sketch.choices.missing
     )

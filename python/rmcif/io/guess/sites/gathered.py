@@ -14,11 +14,11 @@ from msgspec.structs import replace as with_keys
 from rmcif.errors import InputError, nearest, quote, quote_all, suggest
 from rmcif.io.draft import Draft
 from rmcif.io.guess.reading import Reading
-from rmcif.io.guess.sites.words import AXES, MEANING, gist
+from rmcif.io.guess.sites.words import MEANING, gist
 from rmcif.io.guess.tables import all_of, among
 from rmcif.io.job import parts
 from rmcif.io.job.formula import literal, quoted
-from rmcif.io.load.vertices import RULES
+from rmcif.io.load.vertices import AXES, RULES
 from rmcif.io.lookalikes import fold
 from rmcif.io.names import loose
 from rmcif.io.remarks import Remarks
@@ -83,7 +83,7 @@ class Sites:
         self.sends, self.receives = (
             np.bincount(ends, minlength=len(self.graph.labels)) > 0 for ends in (self.graph.tails, self.graph.heads)
         )
-        self._arrivals = {key(name): label for label, name in draft.shown.items()}
+        self._arrivals = draft.arrivals()
 
     @cached_property
     def _folded(self) -> dict[str, Label | None]:
@@ -185,7 +185,7 @@ class Sites:
         return role == "max_supply" and bool(self.claims["supply"].get(label))
 
     def blocks(self) -> list[parts.Vertices]:
-        """A block for each table, or several where a column means one thing for some vertices and another for others."""
+        """A block for each table, or several where a column means different things for different vertices."""
         cells: dict[tuple[Origin, str, str], list[str]] = defaultdict(list)
         for role, claims in list(self.claims.items()):
             for label, claim in claims.items():
@@ -207,8 +207,8 @@ class Sites:
                 (own for own in found if name not in own and shape == {k: x for k, x in own.items() if k not in RULES}),
                 None,
             )
-            found += [same := shape] if same is None else []
-            same[name] = value
+            found += [shape] * (same is None)
+            (same or shape)[name] = value
         return [parts.Vertices(**keys) for keys in found]
 
 

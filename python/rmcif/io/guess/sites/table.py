@@ -21,9 +21,10 @@ from rmcif.io.guess.sites.gathered import OFFERS, Claim, Sites, Unknown
 from rmcif.io.guess.sites.header import Turned
 from rmcif.io.guess.sites.kinds import Kinds
 from rmcif.io.guess.sites.values import SiteValues, numbers_in, period_columns
-from rmcif.io.guess.sites.words import AMOUNTS, AXES, MEANING, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed
+from rmcif.io.load.vertices import AXES
 from rmcif.io.names import tokens
 from rmcif.io.remarks import at
 from rmcif.model.vertices import Label
@@ -46,10 +47,8 @@ def read_sites(table: Guessed, sites: Sites, sketch: Sketch, *, demands: bool) -
         values.settle_signs(positive=demands)
         claims = values.claims(sites, sketch)
         meanings = _add(table, values, claims, sites, Kinds(table, sites, claims, values.labels, title, demands), place)
-        parts = (
-            f"{quote_all([table.names[column] for column in own], shown=4)} as {' or '.join(sorted(meanings[role])) or MEANING[role]}"
-            for role, own in values.columns.items()
-        )
+        headers = {role: quote_all([table.names[column] for column in own], 4) for role, own in values.columns.items()}
+        parts = (f"{own} as {' or '.join(sorted(meanings[role])) or MEANING[role]}" for role, own in headers.items())
         table.remarks.notes.insert(0, f"Took {', '.join(parts)}.")
         sites.places += [place] * (not claims.keys().isdisjoint({*AMOUNTS, "min_supply"}))
     sites.unknown += [

@@ -16,12 +16,13 @@ from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.families import is_moment
 from rmcif.io.guess.sites.gathered import Claim, Origin, Sites
 from rmcif.io.guess.sites.header import Turned
-from rmcif.io.guess.sites.words import AMOUNTS, AXES, MEANING, VARYING, gist, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, VARYING, gist, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.job import parts
 from rmcif.io.job.formula import literal, quoted
 from rmcif.io.load.columns import AT_VERTEX, parse_together
+from rmcif.io.load.vertices import AXES
 from rmcif.io.names import tokens
 from rmcif.model import limits
 from rmcif.model.numbers import Floats, first, whole_numbers
@@ -74,7 +75,8 @@ class SiteValues:
         self._texts = column.text().gather(self.rows).to_list()
         self._scenario, names, scenario = table.scenarios_in(periods) if periods else ("", [], 0 * vertex)
         if twice := first_repeat(vertex * max(len(names), 1) + scenario):
-            both = f"Rows {table.rows[twice[0]]} and {table.rows[twice[1]]} both give the vertex {quote(self.labels[vertex[twice[1]]])}"
+            one, other = table.rows[list(twice)]
+            both = f"Rows {one} and {other} both give the vertex {quote(self.labels[vertex[twice[1]]])}"
             raise InputError(f"{both} in scenario {quote(names[scenario[twice[1]]])}." if names else f"{both}. {_CURE}")
         settle_mark(
             table,
@@ -135,14 +137,14 @@ class SiteValues:
                 self.numbers[role] = numbers = self.numbers[role][order]
                 columns = columns if self._periods else [columns[i] for i in order]
                 names = dict(zip((listed[i] for i in order), sites.names, strict=True)) if len(order) > 1 else None
-                if has_gaps := (gaps := np.isnan(numbers) & ~np.isnan(numbers).all(axis=0)).any():
+                if has_gaps := bool((gaps := np.isnan(numbers) & ~np.isnan(numbers).all(axis=0)).any()):
                     scenario, vertex = first(gaps)
                     more = f", as were {gaps.sum() - 1:,} more such gaps" if gaps.sum() > 1 else ""
                     table.remarks.warn(
                         f"{quote(self.labels[vertex])} has no {MEANING[role]} in scenario "
                         f"{quote(sites.names[scenario])}. That was taken for 0{more}. To confirm it, write 0."
                     )
-            given = ~np.isnan(self.numbers[role]).all(axis=0)
+            given = np.asarray(~np.isnan(self.numbers[role]).all(axis=0))
             block, value = self._stated(sketch, columns, names, is_negated=self._negated and role == "supply")
             is_formula = "COALESCE(" in str(value)
             covers = [

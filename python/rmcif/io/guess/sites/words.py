@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Final, TypeAlias
 
 from rmcif.io.guess import words as v
+from rmcif.io.load.vertices import AXES
 from rmcif.io.names import tokens, words
 
-AXES: Final = ("x", "y", "longitude", "latitude")
 ROLE_WORDS: Final = v.DEMAND | v.SUPPLY | v.STOCK | v.HANDLING | v.UPPER | v.MONEY | v.TIME | v.UNITS | v.FILLER
 MEANING: Final = {
     "supply": "supply",
