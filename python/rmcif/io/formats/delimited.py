@@ -7,7 +7,7 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from io import BytesIO
-from itertools import dropwhile, islice, zip_longest
+from itertools import dropwhile, islice, takewhile, zip_longest
 from typing import Final, NamedTuple, TypeAlias
 
 import numpy as np
@@ -90,10 +90,10 @@ def _count_lines(data: bytes, start: int) -> int:
     return 1 + sum(int(np.count_nonzero(codes[at : at + step] == ord("\n"))) for at in range(start, len(data), step))
 
 
-def _records(data: bytes, separator: str, *, strict: bool = False) -> Iterator[_Record]:
-    """The rows that are not blank."""
+def _records(data: bytes, separator: str, *, end: float = np.inf, strict: bool = False) -> Iterator[_Record]:
+    """The rows that are not blank, up to an offset."""
     stream = BytesIO(data)
-    lines = (line.decode() for line in stream)
+    lines = (line.decode() for line in takewhile(lambda _: stream.tell() <= end, stream))
     if separator == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
@@ -104,11 +104,9 @@ def _records(data: bytes, separator: str, *, strict: bool = False) -> Iterator[_
 
 def _find_header(data: bytes, layout: Layout, cut: Cut) -> tuple[str, list[_Record], tuple[int, ...]]:
     """The separator under which some row is a header, the first rows, and which of them are the header."""
-    start = data[: limits.HEADER_BYTES]
-    start = start if len(start) == len(data) else start[: start.rfind(b"\n") + 1]
-    if not start:
+    if data.find(b"\n", 0, end := limits.HEADER_BYTES) < 0:
         limits.check(len(data.partition(b"\n")[0]), limits.HEADER_BYTES - 1, "bytes in the first line")
-    declared = re.match(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', start, re.IGNORECASE)
+    declared = re.match(rb'"?sep=([\t -~])"?[,;\t]*\r?\n', data, re.IGNORECASE)
     seen: list[list[str]] = []
     found: list[tuple[Fit, int, str, list[_Record], tuple[int, ...]]] = []
     first = cut.header[0] if cut.header else cut.box.top + 1
@@ -117,7 +115,8 @@ def _find_header(data: bytes, layout: Layout, cut: Cut) -> tuple[str, list[_Reco
             break
         records: list[_Record] = []
         with suppress(csv.Error):
-            for record in islice(dropwhile(lambda r: r.number < first, _records(start, separator)), SEARCHED_ROWS):
+            searched = dropwhile(lambda record: record.number < first, _records(data, separator, end=end))
+            for record in islice(searched, SEARCHED_ROWS):
                 records.append(record)
                 if len(records) > 10 and record.end > _SAMPLE_BYTES:
                     break

@@ -15,7 +15,7 @@ import polars as pl
 from rmcif.errors import quote
 from rmcif.io.formats.sheet import Cut
 from rmcif.io.remarks import Remarks
-from rmcif.model.numbers import Ints
+from rmcif.model.numbers import Ints, Mask
 
 LOST_DIGITS: Final = "an id that has lost its digits. Store ids as text"
 _NO_DATE: Final = ("1899-12-30", "1899-12-31")  # what a spreadsheet puts before a bare time
@@ -71,6 +71,8 @@ class Table:
     def trim(self, columns: Iterable[int]) -> None:
         """Take the spaces off text. A column of plain integers becomes Int64, which loses nothing of how they look."""
         texts = {str(i): self.cells[i] for i in {*columns} - self.trimmed if self.cells[i].dtype == pl.String}
+        if not texts:
+            return
         self.trimmed.update(map(int, texts))
         plain = pl.when((pl.all() >= "1") | (pl.all() == "0")).then(pl.all().cast(pl.Int64, strict=False))
         starts = pl.DataFrame(texts).head(20)
@@ -92,6 +94,11 @@ class Table:
             if not len(rows):
                 break
         return found
+
+
+def present(column: pl.Series) -> Mask:
+    """Which cells are filled. A matrix has thousands of full columns, for which polars need not be asked."""
+    return column.is_not_null().to_numpy() if column.has_nulls() else np.ones(len(column), dtype=bool)
 
 
 def as_text(column: pl.Series) -> pl.Series:

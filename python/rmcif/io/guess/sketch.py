@@ -68,7 +68,7 @@ class Sketch:
 
     def arcs(self, blocks: list[parts.Arcs]) -> Draft:
         """What these blocks alone give."""
-        return self.loader(arcs=blocks, limits=[], model={}).arcs()
+        return self.loader(arcs=blocks, vertices=self.job.vertices if self.file else [], limits=[], model={}).arcs()
 
     def areas(self, given: Any, *, is_main: bool = False) -> list[Area]:
         """What a frame or a file holds. The encoding is the main file's, so it holds elsewhere only if it must."""

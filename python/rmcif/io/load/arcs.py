@@ -78,9 +78,11 @@ def _matrix(entries: Entries) -> Draft:
     kept = np.flatnonzero(entries.is_filled(entries.rows))
     if entries.scenario is None and (np.diff(tails[kept]) < 0).any():
         kept = kept[tails[kept].argsort(kind="stable")]
-    entries.take(kept)
     limits.check_size(vertices=len(origins) + len(destinations), arcs=len(kept))
-    return two_sided(origins, destinations, tails[kept], heads[kept])
+    if len(kept) < len(tails) or (kept[1:] < kept[:-1]).any():
+        entries.take(kept)
+        tails, heads = tails[kept], heads[kept]
+    return two_sided(origins, destinations, tails, heads)
 
 
 def _row_words(entries: Entries) -> tuple[str, Callable[[int], str]]:

@@ -15,7 +15,7 @@ import polars as pl
 from rmcif.errors import InputError, option, quote
 from rmcif.io.formats import numerals
 from rmcif.io.formats.labels import as_labels, coded, numbered, split_ends
-from rmcif.io.formats.table import LOST_DIGITS, Table, as_text, short_times
+from rmcif.io.formats.table import LOST_DIGITS, Table, as_text, present, short_times
 from rmcif.io.remarks import at
 from rmcif.model.numbers import Array, Ints, Mask
 from rmcif.model.vertices import Graph, Label, graph_of
@@ -69,7 +69,7 @@ class Cells:
 
     @cached_property
     def present(self) -> Mask:
-        return np.concatenate([cells.is_not_null().to_numpy() for cells in self._raw])
+        return np.concatenate([present(cells) for cells in self._raw])
 
     @cached_property
     def text(self) -> pl.Series:

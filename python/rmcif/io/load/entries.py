@@ -49,9 +49,8 @@ def _rows_of(context: Context, name: str, block: parts.Block, label: str, key: s
             raise InputError(f"There is no table {quote(name)}.{suggest(name, job.tables)}")
     with context.naming(f"[tables.{name}]"):
         if name not in context.sources:
-            context.sources[name] = Source(
-                name, job.tables[name], named_in(job, name), context.library, context.remarks
-            )
+            named = named_in(job, name)
+            context.sources[name] = Source(name, job.tables[name], named, context.library, context.remarks)
         return Rows(*context.sources[name].parts(Named(list(_kinds(block)))), parameters=job.parameters)
 
 
@@ -168,6 +167,7 @@ class Entries:
                 with self.naming("lookup"):
                     raise InputError(f"Name the keys that find a row of {quote(name)}.")
         is_sparse = getattr(block, "two_sided", False) or getattr(block, "ends", None)  # where empty cells matter too
+        rows, self._where = self._sifted(rows) if self._unpivoted and not others else (rows, block.where)
         rows = replace(rows if is_sparse and not others else self._filled(rows, names[0]), lookups=lookups)
         if isinstance(block, parts.OnArcs):
             rows = replace(rows, ends=self.ends, places=context.places)
@@ -187,9 +187,24 @@ class Entries:
         joined = [part._replace(picks=own) for part, own in zip(kept[0].parts, picks, strict=True)]
         return replace(kept[0], parts=joined, size=size)
 
+    def _sifted(self, cells: Rows) -> tuple[Rows, str | None]:
+        """A `where` that needs only a wide table's own columns is worked out once a row, and not once a cell.
+
+        Returns the cells that are left, and the condition that they still have to meet.
+        """
+        wide = next(part for part in cells.parts if part.tables)
+        if self.block.where and wide.picks is not None:
+            starts = np.flatnonzero(np.diff(wide.picks, prepend=-1))
+            with suppress(InputError):  # it needs another column, or has a fault that only a filled cell makes count
+                flags, column = replace(cells, parts=[wide]).take(starts).value(self.block.where).flags()
+                column.check()
+                kept = flags.fill_null(False).to_numpy().repeat(np.diff(starts, append=cells.size))
+                return cells.only(kept), None
+        return cells, self.block.where
+
     def _filled(self, rows: Rows, table: str) -> Rows:
         wide = self.context.job.tables[table].unpivot
-        return rows if wide is None else rows.take(np.flatnonzero(rows.column(wide.value).present()))
+        return rows if wide is None else rows.only(rows.column(wide.value).present())
 
     def is_filled(self, rows: Rows) -> Mask:
         """False for the rows that are empty cells of a matrix or a history."""
@@ -217,10 +232,10 @@ class Entries:
                 rows = rows.take(np.arange(size).repeat(count))
                 rows = rows.with_column(_SCENARIO, pl.Series(scenarios.names), np.tile(np.arange(count), size))
                 rows = rows.with_column(ROW, pl.Series([0]), 2 * start + np.arange(size).repeat(count))
-        if block.where is None:
+        if self._where is None:
             return rows
         with self.naming("where"):
-            return rows.take(np.flatnonzero(self._holds(rows, block.where)))
+            return rows.only(self._holds(rows, self._where))
 
     def _holds(self, rows: Rows, condition: str) -> Mask:
         flags, column = rows.value(condition).flags()

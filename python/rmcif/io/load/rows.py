@@ -23,7 +23,7 @@ from rmcif.io.load.columns import Cells, Column
 from rmcif.io.load.formulas import worked_out
 from rmcif.io.load.tables import Part
 from rmcif.io.remarks import at, joint_place
-from rmcif.model.numbers import Ints
+from rmcif.model.numbers import Ints, Mask
 from rmcif.model.vertices import Label, key
 
 _RADIUS: Final = {"km": 6371.0088, "miles": 6371.0088 / 1.609344}
@@ -50,6 +50,9 @@ class Rows:
     def take(self, rows: Ints) -> Rows:
         parts = [part._replace(picks=rows if part.picks is None else part.picks[rows]) for part in self.parts]
         return replace(self, parts=parts, size=len(rows))
+
+    def only(self, kept: Mask) -> Rows:
+        return self if kept.all() else self.take(np.flatnonzero(kept))
 
     def with_column(self, name: str, values: pl.Series, picks: Ints | None) -> Rows:
         return replace(self, parts=[*self.parts, Part("", {name: Cells.of(values)}, picks)])

@@ -17,7 +17,7 @@ from rmcif.errors import InputError, quote, quote_all
 from rmcif.io.formats.labels import as_labels
 from rmcif.io.formats.numerals import CLOSED_WORDS, stacked
 from rmcif.io.formats.sheet import Box
-from rmcif.io.formats.table import as_text
+from rmcif.io.formats.table import as_text, present
 from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.headers import subject
 from rmcif.io.guess.matrix.header import Labelled
@@ -117,7 +117,7 @@ def read_matrix(table: Guessed, sketch: Sketch, where: str | None = None, *, is_
 def _tidy(table: Guessed, label: int) -> None:
     """Leave the rows and columns that have a name, but for remarks."""
     table.cells[:label] = [table.cells[label].clear(len(table.rows))] * label
-    filled = np.sum([column.is_not_null().to_numpy() for column in table.cells], axis=0)
+    filled = np.sum([present(column) for column in table.cells], axis=0)
     text = table.cells[label].cast(pl.String)
     # A name with no costs is an origin with no arc, unless it is a sentence or stands below the rest.
     is_below = np.arange(len(text)) > np.flatnonzero(filled > 1).max(initial=0)
