@@ -88,3 +88,14 @@ def test_the_shared_planners_cases(shared, capsys):
             assert main(["solve", f"{name}.toml", *(words[i] for i in own), "--gap", "0", "--json", "--strict"]) == 0
             assert json.loads(capsys.readouterr().out)["objective"] == objective, name
         capsys.readouterr()
+
+
+def test_a_sheet_that_plays_no_part_is_listed():
+    with xlsxwriter.Workbook("book.xlsx") as book:
+        for title, rows in {"Lanes": ["from to cost", "a b 1"], "Prices": ["Case Diesel", "Low 2"]}.items():
+            sheet = book.add_worksheet(title)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, [int(cell) if cell.isdigit() else cell for cell in row.split()])
+    text = rmcif.describe("book.xlsx", source="a", sink="b", flow_value=1)
+    assert "# No block uses this table.\n# Column: 'Case', such as 'Low'\n# Column: 'Diesel', such as 2\n" in text
+    assert list(tomllib.loads(text)["tables"]) == ["lanes", "prices"]

@@ -318,3 +318,33 @@ def test_the_shared_jobs(shared):
             continue
         for case, objective in {None: answer["objective"], **answer.get("cases", {})}.items():
             assert np.isclose(rmcif.solve(rmcif.read(path, case=case), gap=0).objective, objective, rtol=1e-8), name
+
+
+LINES = '[tables.lines]\nfile = "lines.csv"\n[[vertices]]\ntable = "lines"\nvertex = "Shop"\nsum = true\n'
+
+
+@pytest.mark.parametrize(
+    ("keys", "mended", "message"),
+    [
+        (
+            """demand = 1\nwhere = "State <> 'Off'" """,
+            """demand = 1\nwhere = "UPPER(State) <> 'OFF'" """,
+            "Row 3, column 'State' is 'off', which does not match 'Off'",
+        ),
+        ('demand = "Loads"', 'demand = "COALESCE(Loads, 0)"', "Row 4, column 'Loads' is 'n/a', and was counted as 0"),
+    ],
+)
+def test_a_slip_in_order_lines_gets_a_warning_whose_advice_works(job, keys, mended, message):
+    lines = "Shop,Loads,State\nHull,1,On\nHull,2,off\nHull,n/a,Off\n"
+    with pytest.warns(InputWarning, match=message):
+        rmcif.read(job(LINES + keys, arcs="cost = 1", lines=lines))
+    rmcif.read(job(LINES + mended, arcs="cost = 1", lines=lines), strict=True)
+
+
+def test_notes_tell_of_rows_left_out_and_of_a_row_pasted_twice(job):
+    lanes = "From,To,Max\nMill,York,8\nMill,Hull,9\nWorks,Hull,1\nMill,York,8\n"
+    text = " ".join(
+        str(rmcif.read(job(arcs='cost = 1\ncapacity = "Max"\nwhere = "Max > 1"', lanes=lanes)).notes).split()
+    )
+    assert "where keeps 3 of 4 rows" in text
+    assert "'Mill' -> 'York' is the same in row 2 and row 5" in text

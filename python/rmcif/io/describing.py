@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final
 
+import polars as pl
 from msgspec.structs import replace as with_keys
 
 from rmcif.errors import InputError, quote
@@ -46,8 +48,12 @@ def description(paths: Sequence[Path], keywords: Mapping[str, Any], folder: Path
         loader, draft = load_guess(sketch, lambda: read_files(paths, sketch))
         build(draft.graph, **{"capacities": None} | draft.arguments, arc_name=draft.arc_name)
         job = _stacked(_plainly(loader.job), has_parallel_arcs(draft))
+        used = {(own.file, own.sheet) for own in loader.job.tables.values()}
+        unused = {name: own for name, own in _all_tables(sketch, listed).items() if (own.file, own.sheet) not in used}
+        job = _plainly(with_keys(job, tables=job.tables | unused)) if unused else job
     except InputError as error:
         job, fault = _unfinished(sketch, listed, str(error)), str(error)
+    job = _renamed(job)
     comments = {f"tables.{name}": _columns(job, name, sketch.library) for name in job.tables}
     comments[""] = [_OPENING, *([f"To settle: {fault}"] if fault else [])]
     for doubt in sketch.remarks.warnings:
@@ -110,12 +116,8 @@ def _unfinished(sketch: Sketch, given: Sequence[Any], fault: str) -> parts.Job:
     tried = [blocks for place, blocks in sketch.tried.items() if fault.startswith(f"{place}: ")]
     model = {name: value for name, value in sketch.job.model.items() if not (name in _TABLES and tables_among(value))}
     job = sketch.whole(arcs=sketch.job.arcs or (tried[-1] if tried else []), model=model)
-    known, others = {(spec.file, spec.sheet, spec.range) for spec in job.tables.values()}, []
-    for each in given:
-        with suppress(InputError):
-            for table in tables([part for area in sketch.areas(each) for part in split(area)], _Anything()):
-                if ((spec := table.spec()).file, spec.sheet, spec.range) not in known:
-                    others.append(sketch.add(table))
+    known = {(own.file, own.sheet, own.range) for own in job.tables.values()}
+    others = {name: x for name, x in _all_tables(sketch, given).items() if (x.file, x.sheet, x.range) not in known}
 
     def blank(*keys: str) -> dict[str, Any]:
         return dict.fromkeys(("table", *keys), parts.TO_FILL_IN)
@@ -124,7 +126,7 @@ def _unfinished(sketch: Sketch, given: Sequence[Any], fault: str) -> parts.Job:
         not model.keys() & {"source", "supplies", "assign"} and not job.vertices and not (job.arcs and job.arcs[0].file)
     )
     vertices = [parts.Vertices(**blank("vertex", key)) for key in ("max_supply", "demand")]
-    job = with_keys(job, tables=job.tables | {name: sketch.tables[name] for name in others})
+    job = with_keys(job, tables=job.tables | others)
     return _plainly(
         with_keys(
             job,
@@ -132,6 +134,31 @@ def _unfinished(sketch: Sketch, given: Sequence[Any], fault: str) -> parts.Job:
             vertices=vertices if needs_amounts else job.vertices,
         )
     )
+
+
+def _all_tables(sketch: Sketch, given: Sequence[Any]) -> dict[str, parts.Table]:
+    names = []
+    for each in given:
+        with suppress(InputError):
+            areas = [part for area in sketch.areas(each) for part in split(area)]
+            names += [sketch.add(table) for table in tables(areas, _Anything())]
+    return {name: sketch.tables[name] for name in names}
+
+
+def _renamed(job: parts.Job) -> parts.Job:
+    """Without the 2 of "rates_2", if "rates" was only a reading that was tried."""
+    names: dict[str | None, str] = {}
+    for name, spec in job.tables.items():
+        stem = re.sub(r"_\d$", "", name)
+        is_own = spec.file is None or name.removeprefix(f"{stem}_") in f"{spec.sheet} {Path(str(spec.file)).name}"
+        names[name] = name if is_own or stem in {*job.tables, *names.values()} else stem
+
+    def own(block: Any) -> Any:
+        return block and with_keys(block, table=names.get(block.table, block.table))
+
+    blocks: dict[str, Any] = {key: [*map(own, getattr(job, key))] for key in ("vertices", "arcs", "limits", "current")}
+    specs = {names[name]: spec for name, spec in job.tables.items()}
+    return with_keys(job, tables=specs, scenarios=own(job.scenarios), **blocks)
 
 
 class _Anything:
@@ -147,6 +174,10 @@ class _Anything:
 
     def no_header(self, rows: Rows) -> NoTable:
         return NoTable("The table is empty.")
+
+
+def _sample(cells: pl.Series) -> str:
+    return quote(cells.drop_nulls()[0]).removesuffix(".0")  # a workbook holds every number as a float
 
 
 def _columns(job: parts.Job, name: str, library: Library) -> list[str]:
@@ -175,7 +206,8 @@ def _columns(job: parts.Job, name: str, library: Library) -> list[str]:
         )
         unused = [i for i, cells in enumerate(table.cells) if kinds.get(i, {"shown"}) == {"shown"} and cells.count()]
         fates = ("Only shown" if i in kinds else "Left out" if blocks else "Column" for i in unused)
-        samples = (f"{quote(table.header(i))}, such as {quote(table.cells[i].drop_nulls()[0])}" for i in unused[:40])
+        samples = (f"{quote(table.header(i))}, such as {_sample(table.cells[i])}" for i in unused[:40])
         lines = [f"{fate}: {sample}" for fate, sample in zip(fates, samples, strict=False)]
+        lines = ["No block uses this table."] * (not blocks) + lines
         return lines + [f"And {len(unused) - 40:,} more columns."] * (len(unused) > 40)
     return []

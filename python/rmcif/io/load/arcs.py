@@ -16,6 +16,7 @@ from rmcif.io.job import parts
 from rmcif.io.load import columns
 from rmcif.io.load.columns import Column, graph_between
 from rmcif.io.load.entries import ROW, Entries, Values
+from rmcif.io.load.slips import repeated_arcs
 from rmcif.io.remarks import at, joint_place
 from rmcif.model import limits
 from rmcif.model.attributes import ATTRIBUTES, Attribute
@@ -54,6 +55,10 @@ def arcs_in(entries: Entries) -> Draft:
         draft.gap = spread.gap(found["cost"]) if spread else lambda s, arc: _lacking(found["cost"], s, arc)
     if entries.names and "cost" in found and len(draft.costs) != len(entries.names):
         draft.arguments["costs"] = draft.costs.repeat(len(entries.names), axis=0)
+    if entries.context.file and isinstance(block, parts.Arcs) and "capacity" in found and not ids:
+        stated = [draft.arguments[keys[key].name] for key in found]
+        for slip in repeated_arcs(draft, stated):
+            entries.context.remarks.note(f"In {entries.label}, {slip}")
     headers = {key: entries.header(key) for key in ("tail", "head", "capacity", "scenario", "cost", "flow")}
     headers |= {"tail": "from", "head": "to"} if entries.header("ends") else {}
     draft.headers = {"cost": "cost"} | {key: header for key, header in headers.items() if header}
@@ -88,6 +93,10 @@ def _matrix(entries: Entries) -> Draft:
 def _row_words(entries: Entries) -> tuple[str, Callable[[int], str]]:
     """The block's file, and words for each row. They hold on to no table."""
     sources, which, numbers = entries.rows.numbers()
+    if entries.block.pairs:
+        last = [part for part in entries.rows.parts if part.tables][-1]
+        others, sheet, lines = replace(entries.rows, parts=[last]).numbers()
+        return joint_place(sources), lambda i: f"row {numbers[i]} with row {lines[i]} of {Path(others[sheet[i]]).name}"
     if len(sources) == 1:
         return sources[0], lambda row: f"row {numbers[row]}"
     return joint_place(sources), lambda row: f"row {numbers[row]} of {Path(sources[which[row]]).name}"

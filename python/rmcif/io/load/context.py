@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rmcif.errors import InputError
+from rmcif.errors import InputError, option
 from rmcif.io.draft import Draft
 from rmcif.io.formats.library import Library
 from rmcif.io.job import parts
@@ -45,7 +45,9 @@ class Context:
         except InputError as error:
             if not self.file or str(error).startswith(f"{self.file}: "):
                 raise
-            raise InputError(at(self.file, at(", ".join(filter(None, path)), error))) from None
+            # The option would hold for all of the job's tables, and not only for the one at fault.
+            text = str(error).replace(f"et {option('decimal')}", "et that table's decimal")
+            raise InputError(at(self.file, at(", ".join(filter(None, path)), text))) from None
 
     def entries(self, block: parts.Block, label: str) -> Entries:
         from rmcif.io.load.entries import Entries

@@ -20,6 +20,7 @@ from rmcif.io.job.parts import as_list
 from rmcif.io.load.columns import OPERAND, Cells, Column, Spelling, one_currency, parse_together
 from rmcif.io.load.context import Context
 from rmcif.io.load.rows import Lookup, Rows
+from rmcif.io.load.slips import other_cases
 from rmcif.io.load.tables import Named, Source
 from rmcif.io.names import find_name, is_unnamed, loose, span_of
 from rmcif.io.remarks import at
@@ -105,6 +106,7 @@ class Entries:
         self.scenario: Ints | None = None
         self.fractions: dict[str, str] = {}
         self._lists: dict[str, list[str]] = {}
+        self._passed_over = 0
         tell(f"Working out {label}")
         self.rows = self._chosen_rows()
         self._name_scenarios()
@@ -115,6 +117,10 @@ class Entries:
                 match.check()
         if self.block.where and not self.rows.size:
             self.context.remarks.note(f"In {self.label}, where keeps no row.")
+        elif self._passed_over and self.context.file:
+            kept = f"{self.rows.size:,} of {self.rows.size + self._passed_over:,}"
+            what = ("pairs" if self.block.pairs else "rows") + " in all the scenarios" * self.rows.has(_SCENARIO)
+            self.context.remarks.note(f"In {self.label}, where keeps {kept} {what}.")
         return self
 
     def header(self, key: str) -> str | None:
@@ -224,8 +230,8 @@ class Entries:
             key = block.scenario if isinstance(block.scenario, str) else _SCENARIO
             lookups = list(rows.lookups)
             # A lookup by a column of the scenarios must come after them, and one that gives the scenario before.
-            at = len(lookups) if key != _SCENARIO and not replace(rows, lookups=()).has(key) else 0
-            rows = replace(rows, lookups=[*lookups[:at], Lookup(table, [(key, _SCENARIO)]), *lookups[at:]])
+            turn = len(lookups) if key != _SCENARIO and not replace(rows, lookups=()).has(key) else 0
+            rows = replace(rows, lookups=[*lookups[:turn], Lookup(table, [(key, _SCENARIO)]), *lookups[turn:]])
             if key == _SCENARIO:
                 with self.naming():
                     limits.check(size * count, limits.JOB_ROWS, "rows in all the scenarios")
@@ -235,7 +241,11 @@ class Entries:
         if self._where is None:
             return rows
         with self.naming("where"):
-            return rows.only(self._holds(rows, self._where))
+            kept = self._holds(rows, self._where)
+            for slip in other_cases(rows, self._where) if self.context.file and not start else ():
+                self.context.remarks.warn(at(self.where("where"), slip))
+        self._passed_over += int(np.count_nonzero(~kept))
+        return rows.only(kept)
 
     def _holds(self, rows: Rows, condition: str) -> Mask:
         flags, column = rows.value(condition).flags()

@@ -16,7 +16,7 @@ from typing import Any, Final, NamedTuple
 import numpy as np
 import polars as pl
 
-from rmcif.errors import InputError, quote, suggest
+from rmcif.errors import InputError, nearest, quote, suggest
 from rmcif.io.formats.labels import combined, numbered
 from rmcif.io.job import formula
 from rmcif.io.load.columns import Cells, Column
@@ -27,6 +27,10 @@ from rmcif.model.numbers import Ints, Mask
 from rmcif.model.vertices import Label, key
 
 _RADIUS: Final = {"km": 6371.0088, "miles": 6371.0088 / 1.609344}
+_ELSEWHERE: Final = (
+    " Another table's column needs a lookup or [scenarios]. In a formula, text needs single quotes, and a header with "
+    "spaces double ones."
+)
 
 
 class Lookup(NamedTuple):
@@ -99,7 +103,8 @@ class Rows:
                 return self._looked_up(i, lookup.rows.column(name))
         if name in _RADIUS and self.ends is not None:
             return self._distances(_RADIUS[name])
-        hint = suggest(name, [*self.headers(), *self.parameters])
+        known = [*self.headers(), *self.parameters]
+        hint = suggest(name, known) + _ELSEWHERE * (nearest(name, known) is None)
         raise InputError(at(joint_place(self.sources()), f"There is no column {quote(name)}.{hint}"))
 
     def sources(self) -> list[str]:
@@ -152,7 +157,10 @@ class Rows:
 
         def differ(row: int) -> str:
             sought = _keys_in([other.value(name) for _, name in keys], int(rows[row]))
-            return f"Two rows for {sought} differ. {theirs.cell(rows[row])}. {theirs.cell(rivals[rows[row]])}."
+            return (
+                f"Two rows for {sought} differ. {theirs.cell(rows[row])}. {theirs.cell(rivals[rows[row]])}. Remove one "
+                "or look up by more keys. If each row is a scenario, list those under [scenarios], and make that a key."
+            )
 
         return theirs.take(rows).breaking(rivals[rows] >= 0, differ).breaking(match.broken, match.why)
 

@@ -26,8 +26,8 @@ _SUPPLY: Final = ATTRIBUTES["supplies"]
 RULES: Final[dict[str, Attribute]] = {
     **parts.keys_of("vertex"),
     "demand": replace(_SUPPLY, key="demand", words="demand", signed=False, infinite=False),
-    "max_supply": replace(_SUPPLY, key="max_supply", words="most supply", signed=False),
-    "max_demand": replace(_SUPPLY, key="max_demand", words="most demand", signed=False, by_scenario=False),
+    "max_supply": replace(_SUPPLY, key="max_supply", words="limit on supply", signed=False),
+    "max_demand": replace(_SUPPLY, key="max_demand", words="limit on demand", signed=False, by_scenario=False),
     **{axis: Attribute(axis, "vertex", "number", "coordinate", "", axis, signed=True) for axis in AXES},
 }
 _AMOUNTS: Final = ("supply", "demand", "min_supply", "max_supply", "max_demand")  # which `sum` adds up
@@ -102,6 +102,11 @@ class Vertices:
         numbers = np.zeros(lines * count, float if is_vast else np.result_type(values.numbers, np.int64))
         given, settled = np.zeros((2, lines, count), dtype=bool)
         given.flat[cells[filled]], settled.flat[cells] = True, True
+        if adds and not filled.all() and entries.context.file and not entries.has_list(name):
+            entries.context.remarks.warn(
+                f"{entries.where(name)}: {values.cell(*first(~filled))}, and was counted as 0. Fill it in, or say what "
+                "it means with COALESCE."
+            )
         if adds:
             np.add.at(numbers, cells.ravel(), values.numbers.ravel().astype(numbers.dtype))
             values.refuse(
