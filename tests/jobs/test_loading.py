@@ -82,7 +82,7 @@ def test_pairs_within_reach(job):
 def test_pairs_are_the_same_in_any_number_of_parts(job, monkeypatch):
     block = '[[arcs]]\npairs = ["plants", "shops"]\ntail = "Plant"\nhead = "Shop"\ncost = "shops.Lat * diesel"\n'
     whole = rmcif.read(job(block + OUTLOOK, arcs=""))
-    monkeypatch.setattr("rmcif.io.load.entries._PAIRS_AT_A_TIME", 1)
+    monkeypatch.setattr("rmcif.io.load.choosing._PAIRS_AT_A_TIME", 1)
     assert rmcif.read("job.toml").costs.tolist() == whole.costs.tolist()
     assert whole.costs.shape == (2, 4)
 
@@ -348,3 +348,7 @@ def test_notes_tell_of_rows_left_out_and_of_a_row_pasted_twice(job):
     )
     assert "where keeps 3 of 4 rows" in text
     assert "'Mill' -> 'York' is the same in row 2 and row 5" in text
+
+
+def test_digits_that_a_formula_cuts_from_text_are_a_number(job):
+    assert rmcif.read(job(arcs='cost = "LEFT(Miles, 1)"')).costs.tolist() == [[1, 2, 5]]

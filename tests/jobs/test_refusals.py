@@ -183,3 +183,11 @@ print(Loader(Context(read_job(pathlib.Path("job.toml").read_text()), Library(), 
     ]
     sources = Path(rmcif.__file__).parent.glob("io/load/*.py")
     assert not [path.name for path in sources if "rmcif.io.guess" in path.read_text(encoding="utf-8")]
+
+
+@pytest.mark.parametrize(
+    ("formula", "message"), [("NULL", "the cost is missing"), ("Carrier || 'x'", "must be a number")]
+)
+def test_a_formula_that_gives_no_number(job, formula, message):
+    with pytest.raises(InputError, match=message):
+        rmcif.read(job(arcs=f'cost = "{formula}"'))

@@ -26,7 +26,7 @@ from rmcif.io.guess.tables import tables
 from rmcif.io.job import parts
 from rmcif.io.job.parts import as_list
 from rmcif.io.job.writing import job_text
-from rmcif.io.load.entries import named_in
+from rmcif.io.load.choosing import named_in
 from rmcif.io.load.tables import Named, Source
 from rmcif.io.reading import is_job, load_guess, new_sketch
 from rmcif.io.remarks import Remarks

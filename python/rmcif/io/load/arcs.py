@@ -14,8 +14,9 @@ from rmcif.io.draft import Draft, two_sided
 from rmcif.io.formats.labels import combined, first_repeat, numbered
 from rmcif.io.job import parts
 from rmcif.io.load import columns
+from rmcif.io.load.choosing import ROW
 from rmcif.io.load.columns import Column, graph_between
-from rmcif.io.load.entries import ROW, Entries, Values
+from rmcif.io.load.entries import Entries, Values
 from rmcif.io.load.slips import repeated_arcs
 from rmcif.io.remarks import at, joint_place
 from rmcif.model import limits

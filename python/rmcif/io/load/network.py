@@ -35,7 +35,6 @@ class Loader:
         self.model = {name: self._setting(name, value) for name, value in self.job.model.items() if value is not None}
         self.origin: dict[str, Any] = {}
         self._vertices: Vertices | None = None
-        self._zones = 0
 
     def _setting(self, name: str, value: Any) -> Any:
         """A number under [model] may be a formula of the parameters."""
