@@ -352,3 +352,12 @@ def test_notes_tell_of_rows_left_out_and_of_a_row_pasted_twice(job):
 
 def test_digits_that_a_formula_cuts_from_text_are_a_number(job):
     assert rmcif.read(job(arcs='cost = "LEFT(Miles, 1)"')).costs.tolist() == [[1, 2, 5]]
+
+
+def test_a_row_of_sums_is_no_scenario_in_silence(job):
+    text = """[[vertices]]\ntable = "days"\nvertex = "'Mill'"\nscenario = "Day"\ncost = "n"\n"""
+    text += '[tables.days]\nfile = "days.csv"\n{}'
+    days = "Day,n\nMon,1\nTue,1\nTotal,1\n"
+    with pytest.warns(InputWarning, match=r"skip = \['Total'\]"):
+        rmcif.read(job(text.format(""), arcs="cost = 1", days=days))
+    assert rmcif.read(job(text.format("skip = ['Total']"), arcs="cost = 1", days=days)).scenario_names == ("Mon", "Tue")

@@ -89,6 +89,8 @@ def is_header(text: str) -> bool:
     """Whether a value that names no column was meant to: "2026", "Max loads" and "Rate (GBP)" are no formulas."""
     if re.fullmatch(r"[\d.:/ -]*", text) and " " not in text.strip():
         return True
+    if text.upper() in (_WORDS | {"SELECT"}) - {"NULL", "TRUE", "FALSE"}:  # such as "From" or "End"
+        return True
     words = re.findall(r"[^\W\d]\w*", text)
     is_plain = not re.search(r"""['"*+^<>=|]|\s[-/]\s|^\s*[-(]""", text) and {*words}.isdisjoint(_WORDS | _FUNCTIONS)
     return is_plain and re.search(r"\w\s+[\w(]|[$%€£#?&]", text) is not None

@@ -47,6 +47,7 @@ class Context:
                 raise
             # The option would hold for all of the job's tables, and not only for the one at fault.
             text = str(error).replace(f"et {option('decimal')}", "et that table's decimal")
+            text += " Fill it in, or leave the row out with skip or where." * text.endswith(" is empty.")
             raise InputError(at(self.file, at(", ".join(filter(None, path)), text))) from None
 
     def entries(self, block: parts.Block, label: str) -> Entries:

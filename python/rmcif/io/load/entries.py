@@ -17,6 +17,7 @@ from rmcif.io.job.parts import as_list
 from rmcif.io.load.choosing import KINDS, SCENARIO, SETTINGS, Chosen
 from rmcif.io.load.columns import OPERAND, Column, Spelling, one_currency, parse_together
 from rmcif.io.load.context import Context
+from rmcif.io.load.slips import totals
 from rmcif.io.names import find_name, is_unnamed, span_of
 from rmcif.io.remarks import at
 from rmcif.model import limits
@@ -100,6 +101,8 @@ class Entries(Chosen):
                 labels, self.scenario = rows.value(key).labels()
                 self.names = list(map(str, labels))
                 limits.check_size(scenarios=len(labels))
+                for slip in totals(self.names) if self.context.file else ():
+                    self.context.remarks.warn(at(self.where("scenario"), slip))
                 if self._lines and set(self.names) - set(self._lines):
                     lacking = next(name for name in self.names if name not in self._lines)
                     raise InputError(f"The scenario {quote(lacking)} has no column in the block's lists.")

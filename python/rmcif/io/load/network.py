@@ -15,6 +15,7 @@ from rmcif.io.draft import Draft
 from rmcif.io.job import parts
 from rmcif.io.load.context import Context
 from rmcif.io.remarks import at, joint_place, naming
+from rmcif.model import limits
 from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.building import DEMAND
 from rmcif.model.numbers import UNLIMITED, Mask, first, number
@@ -242,6 +243,9 @@ class Loader:
                 context.remarks.note(f"{option(name)} replaces what the tables say of it.")
         if not self._has_scenarios(draft) and names != list(draft.names):
             draft.arguments |= read | {"scenario_names": names}
+            if not any(np.ndim(x) for own in read.values() if isinstance(own, dict) for x in own.values()):
+                limits.check_size(arcs=len(draft.graph.tails), scenarios=len(names))
+                draft.arguments["costs"] = draft.costs.repeat(len(names), axis=0)  # scenarios that happen to be alike
             with context.naming("[model]", "scenarios"):
                 draft.select(self.model.get("scenarios"))
             read = {name: draft.arguments[name] for name in read}

@@ -35,6 +35,12 @@ def other_cases(rows: Rows, condition: str) -> Iterator[str]:
                     )
 
 
+def totals(scenarios: Iterable[str]) -> Iterator[str]:
+    """A row of sums under next month's export would be the worst scenario by far."""
+    for name in (name for name in scenarios if re.fullmatch(r"(?i)(grand |sub)?totals?:?", name)):
+        yield f"{quote(name)} is a scenario. If it is a sum, leave it out with skip = [{quote(name)}] in its table."
+
+
 def repeated_arcs(draft: Draft, values: Iterable[Array]) -> Iterator[str]:
     """A row that was pasted twice doubles its arc's capacity."""
     graph = draft.graph
