@@ -56,7 +56,7 @@ def _fewer(name: str) -> list[tuple[str, ...]]:
     """The name's words, less one that is no number or letter of a series."""
     words = _words(name)
     rests = [words[:i] + words[i + 1 :] for i, word in enumerate(words) if word.isalpha() and len(word) > 1]
-    return [rest for rest in rests if len("".join(rest)) >= _SHORTEST]
+    return [rest for rest in rests if sum(map(str.isalpha, "".join(rest))) > 1 or len("".join(rest)) >= _SHORTEST]
 
 
 def _slips(name: str) -> set[str]:

@@ -81,7 +81,23 @@ def _parse(
         cells = [c.str.replace_all(GUARD, "${1}${2}") if c.dtype == pl.String else c for c in cells]
     decimal = cut.decimal or (mark if any(column.dtype == pl.Float64 for column in cells) else None)
     width = len(names) if cut.header and right is None else len(cells)
-    return Table(names + [""] * (len(cells) - len(names)), cells, rows, cut, decimal, width=width)
+    table = Table(names + [""] * (len(cells) - len(names)), cells, rows, cut, decimal, width=width)
+    table.doubts = list(islice(_swallowed_rows(table, separator), 1)) if b'"' in data else []
+    return table
+
+
+def _swallowed_rows(table: Table, separator: str) -> Iterator[str]:
+    """Two stray quotes, such as ditto marks, make one cell of all that is between them."""
+    for column, cells in enumerate(table.cells):
+        if cells.dtype != pl.String or not (breaks := cells.str.count_matches("\n", literal=True)).sum():
+            continue
+        has_rows = cells.str.count_matches(separator, literal=True) >= breaks * max(len(table.names) - 1, 1)
+        is_ditto = cells.str.contains(rf"^(\r?\n|{pl.escape_regex(separator)})") & cells.str.ends_with(separator)
+        for row in ((breaks > 0) & (has_rows | is_ditto)).arg_true():
+            yield (
+                f"{table.place(row, column)} starts with a quote, so the lines up to the next quote were read as that "
+                "one cell. If they are rows, replace the quotes with what they stand for."
+            )
 
 
 def _count_lines(data: bytes, start: int) -> int:
@@ -130,7 +146,7 @@ def _find_header(data: bytes, layout: Layout, cut: Cut) -> tuple[str, list[_Reco
             best = layout.find([header_names([rows[i] for i in at])])
             fit = (1, *best[0]) if best else (0, min(map(len, rows[:5]), default=0) * (separator != " "))
             found += [(fit, -len(found), separator, records, at)] * bool(best or cut.separator or fit[1] > 1)
-        elif (best := layout.find(rows)) is not None and not _has_other_separator(rows[best[1][0] :][:5]):
+        elif (best := layout.find(rows)) is not None and not _has_other_separator(rows[best[1][0] :][:10]):
             found.append((best[0], -len(found), separator, records, best[1]))
     if not found and cut.header is not None:  # one column
         return _find_header(data, layout, cut._replace(separator=","))
@@ -141,8 +157,14 @@ def _find_header(data: bytes, layout: Layout, cut: Cut) -> tuple[str, list[_Reco
 
 def _has_other_separator(rows: list[list[str]]) -> bool:
     """Whether these rows were split at their decimal commas or spaces, and truly have semicolons or tabs."""
-    counts = ({"".join(row).count(separator) for row in rows} for separator in ";\t")
-    return any(len(own) == 1 and min(own) > 1 for own in counts)
+    counts = ({"".join(row).count(separator) for row in rows[:5]} for separator in ";\t")
+    return any(len(own) == 1 and min(own) > 1 for own in counts) or any(_is_title(rows, own) for own in ";\t|")
+
+
+def _is_title(rows: list[list[str]], separator: str) -> bool:
+    """Whether the first row is a title with a comma in it: the table under it has this separator, and was not split."""
+    table = list(dropwhile(lambda row: len(row) == 1 and separator not in row[0], rows[1:]))[:3]
+    return len(table) > 1 and len(table[0]) == 1 and all(separator in "".join(row) for row in table)
 
 
 def _evident_mark(data: bytes, header: _Record, samples: dict[int, tuple[str, ...]], separator: str) -> str | None:

@@ -122,6 +122,9 @@ def identify(data: bytes, path: Path, encoding: str | None, notes: list[str]) ->
         return "DIMACS", data
     if re.match(rb"(\s*~.*\n)*\s*<[A-Z][A-Z ]+>", data[:10_000]):
         return "TNTP", data
+    if suffix_of(path) == ".tntp":  # a table of nodes, in which a run of tabs is one separator
+        rows = (line.rstrip(b"; \t\r").split(b"\t") for line in data.split(b"\n"))
+        data = b"\n".join(b"\t".join(filter(None, map(bytes.strip, row))) for row in rows)
     return "JSON" if suffix_of(path) == ".json" or re.match(rb'\s*\{\s*"', data) else "text", data
 
 

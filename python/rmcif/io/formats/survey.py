@@ -1,17 +1,22 @@
-"""What a worksheet's XML says that fastexcel does not pass on: errors, formulas with no result, and merged cells."""
+"""What a worksheet's XML says that fastexcel does not pass on: errors, formulas, formats, merged and hidden cells."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import IO, TypeAlias
+from typing import IO, Final, Literal, TypeAlias
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 from rmcif.errors import InputError
 from rmcif.model import limits
 
 Cell: TypeAlias = tuple[int, int]  # row and column, from 0
+Styles: TypeAlias = Mapping[str, Literal["percent", "time"]]  # by a cell's attribute s
+
+_BUILT_IN: Final = {"9": "%", "10": "%", "46": "[h]"} | dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h")
 
 
 @dataclass
@@ -21,11 +26,29 @@ class Survey:
     zeros: dict[Cell, str] = field(default_factory=dict)  # formulas whose saved result is 0
     worked: int = 0  # formulas with any other result
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
+    times: dict[Cell, str] = field(default_factory=dict)  # numbers of days that are shown as a time with no date
+    percents: dict[int, int] = field(default_factory=dict)  # by column: the last row that is shown as a percentage
+    hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
 
-def survey(xml: IO[bytes]) -> Survey:
+def styles_in(xml: ElementTree.Element) -> Styles:
+    """The styles that show a number as a percentage, or as a time with no date."""
+    codes = _BUILT_IN | {own.get("numFmtId", ""): own.get("formatCode", "") for own in xml.iterfind("{*}numFmts/*")}
+    found: dict[str, Literal["percent", "time"]] = {}
+    for index, style in enumerate(xml.iterfind("{*}cellXfs/*")):
+        code = codes.get(style.get("numFmtId", ""), "")[:255].lower()
+        code = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]', "", code)  # less its literal text and colours
+        if "%" in code:
+            found[str(index)] = "percent"
+        elif re.search(r"[hs]|\[m", code) and not re.search("[yd]", code):
+            found[str(index)] = "time"
+    return found
+
+
+def survey(xml: IO[bytes], styles: Styles) -> Survey:
     """Also checks the extent of the sheet, all of which fastexcel holds in memory."""
-    reader = _Reader()
+    reader = _Reader(styles)
     reader.parser.ParseFile(xml)
     reader.close_cell()
     limits.check(reader.width, 16_384, "columns in a worksheet")
@@ -43,11 +66,16 @@ def _cell(address: str) -> Cell:
     return int(address[len(letters) :]) - 1, _column(letters)
 
 
-class _Reader:
-    """Text is collected only in cells with a formula or an error, which keeps a large plain sheet quick."""
+def _is_hidden(attributes: Mapping[str, str]) -> bool:
+    return attributes.get("hidden") in ("1", "true")
 
-    def __init__(self) -> None:
-        self.found = Survey()
+
+class _Reader:
+    """Text is collected only in cells with a formula, an error or a time, which keeps a large plain sheet quick."""
+
+    def __init__(self, styles: Styles) -> None:
+        self.found, self.styles = Survey(), styles
+        self.style: str | None = None
         self.row = self.column = -1
         self.height = self.width = self.filled = 0
         self.kind: str | None = None
@@ -62,15 +90,21 @@ class _Reader:
             self.close_cell()
         if tag == "c":  # a writer may leave an address out, and the cell then follows the last
             self.row, self.column = _cell(attributes["r"]) if "r" in attributes else (self.row, self.column + 1)
-            self.kind = attributes.get("t")
+            self.kind, self.style = attributes.get("t"), self.styles.get(attributes.get("s", "0"))
         elif tag in ("v", "is", "f") and self.column >= 0:
             self.filled += 1
             if self.row >= self.height or self.column >= self.width:
                 self.height, self.width = max(self.height, self.row + 1), max(self.width, self.column + 1)
-            if tag == "f" or self.kind == "e" or self.texts:
+            if self.style == "percent":
+                self.found.percents[self.column] = self.row
+            if tag == "f" or self.kind == "e" or self.texts or self.style == "time":
                 self.parser.CharacterDataHandler = self.texts.setdefault("f" if tag == "f" else "v", []).append
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if _is_hidden(attributes):
+                self.found.hidden_rows.append(self.row)
+        elif tag == "col" and _is_hidden(attributes):
+            self.found.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
         elif tag != "t":
             self.column = -1
             if tag == "mergeCell" and re.fullmatch(r"\w+:\w+", span := attributes.get("ref", "")):
@@ -82,8 +116,12 @@ class _Reader:
             return
         formula, value = ("".join(self.texts.get(tag, ())).strip() for tag in "fv")
         at = self.row, self.column
+        if self.style == "time" and self.kind in (None, "n") and value:
+            self.found.times[at] = value
         if self.kind == "e":
             self.found.errors[at] = value or "#N/A"
+        elif "f" not in self.texts:
+            pass
         elif not value and not (self.kind in ("str", "inlineStr") and "v" in self.texts):
             self.found.unworked[at] = f"={formula}"
         elif value == "0":

@@ -37,6 +37,8 @@ class Table:
     index: frozenset[int] = frozenset()  # the columns that a frame's index gave
     faults: dict[tuple[int, int], str] = field(default_factory=dict)  # by row number and column: why it is no label
     unsure_zeros: dict[int, int] = field(default_factory=dict)  # by column: a formula's row, whose 0 may be stale
+    percents: set[int] = field(default_factory=set)  # the columns that a workbook shows as percentages
+    doubts: list[str] = field(default_factory=list)  # where the cells may not be those that the owner sees
     source: str = ""  # the file and the sheet
     remarks: Remarks = field(default_factory=Remarks)
     trimmed: set[int] = field(default_factory=set)

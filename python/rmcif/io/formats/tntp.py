@@ -25,9 +25,10 @@ def first_thru_node(data: bytes) -> int:
 
 
 def read_tntp(data: bytes) -> Table:
-    """The links. Fields go by their order, since headers vary."""
+    """The links. Fields go by their order, since headers vary, but for the last few."""
     stated = {"NUMBER OF LINKS": -1, "FIRST THRU NODE": 1}
-    links, lines = [], []
+    links: list[list[str]] = []
+    lines, header = [], ""
     for number, raw in enumerate(BytesIO(data), start=1):
         line = raw.decode().strip()
         if tag := re.match(r"<([^<>]*)>\s*(\S*)", line):
@@ -40,6 +41,8 @@ def read_tntp(data: bytes) -> Table:
                     raise InputError(f"Line {number}: <{name}> is {quote(tag[2])}, but must be a whole number.")
                 stated[name] = int(tag[2])
                 limits.check_size(arcs=stated["NUMBER OF LINKS"])
+        elif line.startswith("~"):
+            header = line if not links and "capacity" in line.lower() else header
         elif fields := line.partition("~")[0].replace(";", " ").split()[: len(_FIELDS)]:
             if len(fields) < _NEEDED:
                 raise InputError(
@@ -50,4 +53,15 @@ def read_tntp(data: bytes) -> Table:
     if stated["NUMBER OF LINKS"] not in (-1, len(links)) or not links:
         raise InputError(f"The file announces {max(stated['NUMBER OF LINKS'], 0):,} links, and has {len(links):,}.")
     cells = [pl.Series(column, dtype=pl.String) for column in zip(*links, strict=True)]
-    return Table(list(_FIELDS), cells, np.array(lines), decimal=".")
+    return Table(_names(header), cells, np.array(lines), decimal=".")
+
+
+def _names(header: str) -> list[str]:
+    """The usual names, unless the header has another in the place of the speed, the toll or the type."""
+    text, names = header.strip("~; \t").lower(), list(_FIELDS)
+    stated = [name.strip() for name in text.split("\t") if name.strip()] if "\t" in text else text.split()
+    if stated[2:3] and stated[2].startswith("capacity") and stated[6:7] in (["power"], ["beta"]):  # it lines up
+        for at, name in enumerate(stated[7 : len(names)], start=7):
+            if names[at].removeprefix("link_") not in name and name not in ("limit", "link"):
+                names[at] = name
+    return names

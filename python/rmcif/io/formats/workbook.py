@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import zipfile
+from datetime import datetime, timedelta
 from functools import cached_property, partial
 from io import BytesIO
 from typing import Final, Literal, NamedTuple
@@ -12,12 +13,14 @@ import fastexcel
 
 from rmcif.io.formats.sheet import Cut, Layout, Sheet
 from rmcif.io.formats.source import Budget, archive
-from rmcif.io.formats.survey import Survey, survey
+from rmcif.io.formats.survey import Survey, styles_in, survey
 from rmcif.io.formats.table import Table
 from rmcif.io.formats.worksheet import Worksheet
 from rmcif.model.numbers import Array
 
 _OLD_ERRORS: Final = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}  # all that fastexcel knows
+_DAYS_AS_DATES: Final = 32  # below this, fastexcel gives a length of time as a date that `numerals` can read
+_STYLES: Final = "xl/styles.xml"
 
 
 class _Part(NamedTuple):
@@ -35,6 +38,9 @@ class Workbook:
             budget.spend(unpacked=sum(member.file_size for member in opened.infolist()))
             book = ElementTree.fromstring(opened.read("xl/workbook.xml"))
             self._parts = _parts(book, ElementTree.fromstring(opened.read("xl/_rels/workbook.xml.rels")))
+            has_styles = _STYLES in opened.namelist()
+            self._styles = styles_in(ElementTree.fromstring(opened.read(_STYLES))) if has_styles else {}
+        self._is_1904 = any(own.get("date1904") in ("1", "true") for own in book.iterfind("{*}workbookPr"))
         # A script that writes formulas asks for this, and saves 0 as each one's result.
         self._stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
 
@@ -63,7 +69,10 @@ class Workbook:
 
     def _load(self, opened: zipfile.ZipFile, name: str) -> Worksheet:
         with opened.open(member := self._parts[name].member) as xml:
-            found = survey(xml)
+            found = survey(xml, self._styles)
+        least = 0 if self._is_1904 else _DAYS_AS_DATES
+        # A moment of this century may be shown as a time too, and is no length of time.
+        found.times = {cell: _as_time(float(x)) for cell, x in found.times.items() if least <= float(x) < 10_000}
         if self._stale and not found.worked:
             found.unworked |= found.zeros
         if self._stale == (not found.worked) or len(found.zeros) + found.worked < 2:
@@ -84,6 +93,12 @@ def _parts(book: ElementTree.Element, links: ElementTree.Element) -> dict[str, _
             member = targets[link][1:] if targets[link].startswith("/") else f"xl/{targets[link]}"
             parts[sheet.attrib["name"]] = _Part(member, sheet.get("state", "visible") != "visible")
     return parts
+
+
+def _as_time(days: float) -> str:
+    """A length of time as text. Under a day it may be a time of day, and is written as fastexcel writes one."""
+    length = timedelta(milliseconds=round(days * 86_400_000))
+    return str(length) if length.days else f"1899-12-31 {(datetime.min + length).time()}"
 
 
 def _is_new(found: Survey) -> bool:

@@ -10,11 +10,11 @@ from typing import Final
 import numpy as np
 import polars as pl
 
-from rmcif.errors import InputError, quote
+from rmcif.errors import InputError, listing, quote
 from rmcif.io.formats.numerals import UNWORKED
 from rmcif.io.formats.sheet import SEARCHED_ROWS, Box, Cut, Layout, header_names, stated_header
 from rmcif.io.formats.survey import Cell, Survey
-from rmcif.io.formats.table import LOST_DIGITS, Table, clean, markless, short_times
+from rmcif.io.formats.table import LOST_DIGITS, Table, clean, markless, present, short_times
 from rmcif.model import limits
 from rmcif.model.numbers import Array
 
@@ -41,7 +41,7 @@ class Worksheet:
             return {(row, column - start): text for (row, column), text in cells.items() if column >= start}
 
         self.broken, self.zeros = moved(broken), moved(found.zeros)
-        self._put({cell: (text, None) for cell, text in self.broken.items()})
+        self._put({cell: (text, None) for cell, text in (moved(found.times) | self.broken).items()})
         self.merged = [
             (top, min(bottom + 1, height), first - start, min(last + 1 - start, width))
             for (top, first), (bottom, last) in found.merged
@@ -50,7 +50,7 @@ class Worksheet:
         spanned = sum(max(bottom - top, 0) * max(end - first, 0) for top, bottom, first, end in self.merged)
         limits.check(spanned, min(height * width, 10_000_000), "merged cells")
         self._spread([(top, bottom, first, first + 1) for top, bottom, first, _ in self.merged])
-        self.start = start
+        self.start, self._survey = start, found
 
     def _put(self, values: Mapping[Cell, tuple[str | None, float | None]]) -> None:
         by_column = defaultdict(list)
@@ -144,7 +144,24 @@ class Worksheet:
             for row in (self.numbers[column].abs() >= 2**53).arg_true():
                 table.faults[row + 1, column] = LOST_DIGITS
         table.unsure_zeros = {column: row + 1 for row, column in reversed(self.zeros) if row >= start}
+        table.percents = {column - self.start for column, row in self._survey.percents.items() if row >= start}
+        table.doubts = self._hidden(table)
         return table
+
+    def _hidden(self, table: Table) -> list[str]:
+        """A doubt for the table's rows, and one for its columns, that hold something which its owner cannot see."""
+        rows = np.flatnonzero(np.isin(table.rows - 1, self._survey.hidden_rows))
+        is_filled = np.any([present(cells[rows]) for cells in table.cells], axis=0) if len(rows) else []
+        columns = [
+            quote(table.header(i))
+            for i, cells in enumerate(table.cells)
+            if any(self.start + i in span for span in self._survey.hidden_columns) and cells.count()
+        ]
+        return [
+            f"Hidden {kind} were read like the others: {listing(own, len(own))}. Unhide them, or delete them."
+            for kind, own in (("rows", list(map(str, table.rows[rows[is_filled]]))), ("columns", columns))
+            if own
+        ]
 
     def _column(self, column: int, start: int, *, is_label: bool) -> pl.Series:
         """Floats if the cells are all numbers, else text. fastexcel's own text for a number is cut to 9 places."""

@@ -42,6 +42,7 @@ def tidy_ends(table: Guessed) -> dict[str, Any]:
     """Leave a table whose every row has both ends, each in a column of its own. Returns the block's keys for them."""
     if (column := table.roles["tail"]) == table.roles["head"]:
         table.tidy(("tail",))
+        table.roles["ends"] = column
         table.roles["tail"], table.roles["head"] = len(table.names), len(table.names) + 1
         table.cells += [end.text() for end in table.column(column).split()]
         table.names += ["from", "to"]

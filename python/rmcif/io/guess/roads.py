@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import polars as pl
@@ -14,11 +14,14 @@ from rmcif.io.formats.numerals import NO, YES
 from rmcif.io.formats.table import as_text
 from rmcif.io.guess import words as v
 from rmcif.io.guess.choices import Choices
-from rmcif.io.guess.judging.columns import candidates, graph_in, pairs_in
-from rmcif.io.guess.tables import Guessed
+from rmcif.io.guess.judging.columns import candidates, graph_in, is_flag, pairs_in
+from rmcif.io.guess.tables import Guessed, all_of, among
 from rmcif.io.job.formula import literal, quoted
 from rmcif.io.load.columns import BOUND
-from rmcif.io.names import words
+from rmcif.io.names import tokens, words
+from rmcif.model.numbers import Mask
+
+_MOST_LISTED: Final = 200  # links that a formula may name
 
 
 class Roads:
@@ -64,6 +67,14 @@ class Roads:
             table.remarks.note("Capacities were rounded down to whole units.")
         if times or is_rounded:
             self.formulas[column] = f"FLOOR(COALESCE({self._name(column)}, inf){times} + 1e-9)"
+        if lanes is not None and counts is not None and (is_shut := (counts == 0) & (rates > 0)).any():
+            limit = self.formulas.get(column, f"COALESCE({self._name(column)}, inf)")
+            is_stated = f"COALESCE({self._name(column)}, inf) < inf"
+            self.formulas[column] = f"IF(COALESCE({self._name(lanes)}, 1) = 0 AND {is_stated}, 0, {limit})"
+            table.remarks.warn(
+                f"{table.cell(is_shut.arg_true()[0], lanes)}, so the link carries nothing, as in GMNS. If it is open, "
+                "leave that cell empty."
+            )
 
     def _gmns(self) -> None:
         """In GMNS, a capacity is that of one lane, a toll is no scenario, and a link has no travel time of its own."""
@@ -72,8 +83,16 @@ class Roads:
             self.whole_capacities(header.get("lanes"))
         if choices.scenarios or choices.columns.get("cost") or not {"length", "free speed"} <= header.keys():
             return
-        if candidates(table, [header.get("toll", -1)]):
-            table.index |= {header.get("toll", -1)}
+        others = candidates(table, [header.get("toll", -1)])
+        named = [column for column in others if not (v.MONEY | v.TIME).isdisjoint(tokens(table.names[column]))]
+        flags = [column for column in others if column not in named and is_flag(table, column)]
+        table.index |= {header.get("toll", -1), *flags}
+        if costs := [column for column in others if column not in flags]:
+            if not named and len(costs) == 1:
+                table.remarks.warn(
+                    f"{quote(table.names[costs[0]])} was taken for the cost, in place of length / free_speed. To "
+                    f"confirm it, set {option('scenarios')}."
+                )
             return
         length, speed = (self._name(header[name]) for name in ("length", "free speed"))
         self.formulas[len(table.names)] = f"CASE WHEN {speed} <= 0 THEN inf ELSE {length} / {speed} END"
@@ -105,16 +124,49 @@ class Roads:
             table.names[column], table.cells[column] = "", table.cells[column].clear(len(table.rows))
 
     def _both_ways(self, column: int, name: str) -> None:
+        """Add the way back of each row that runs both ways, unless it has a row of its own, as in OSMnx's tables."""
         table, answers = self.table, as_text(self.table.cells[column])
-        if (unclear := ~answers.str.contains(f"{YES}|{NO}")).any():
-            if name == "directed":
-                raise InputError(f"{table.cell(unclear.arg_true()[0], column)}, but must be true or false.")
+        unclear = ~answers.str.contains(f"{YES}|{NO}")
+        if unclear.any() and name == "directed":
+            raise InputError(f"{table.cell(unclear.arg_true()[0], column)}, but must be true or false.")
+        if unclear.any() and column in candidates(table):  # a scenario of that name
             return
-        both, graph = answers.str.contains(YES if name in v.TWO_WAY else NO).fill_null(False), graph_in(table)
-        listed = np.isin((graph.heads * len(graph.labels) + graph.tails)[both.to_numpy()], pairs_in(table))
-        # OSMnx has such a column, and yet a row for each direction.
-        if both.any() and (name == "directed" or 2 * listed.sum() < len(listed)):
-            self.keys["two_way"] = (
-                f"{self._name(column)} IN ({', '.join(map(literal, answers.filter(both).unique().sort()))})"
+        graph = graph_in(table)
+        pairs, reverses = pairs_in(table), graph.heads * len(graph.labels) + graph.tails
+        listed = np.isin(reverses, pairs) & (name != "directed")
+        # Under "Two way" an empty cell is a plain no. Under "oneway" OpenStreetMap has it mean both ways.
+        doubtful = np.where(answers.is_null().to_numpy(), ~listed & (name in v.ONE_WAY), unclear.fill_null(False))
+        if doubtful.any():
+            table.remarks.warn(
+                f"{table.cell(int(doubtful.argmax()), column)}, so the row was taken to run one way, from "
+                f"{quote(table.names[table.roles['tail']])} to {quote(table.names[table.roles['head']])}. Write yes or "
+                "no there, and swap the ends of a row that runs backwards."
             )
+        both = answers.str.contains(YES if name in v.TWO_WAY else NO).fill_null(False).to_numpy()
+        if (is_odd := both & listed & ~np.isin(reverses, pairs[both])).any():
+            table.remarks.warn(
+                f"{table.cell(int(is_odd.argmax()), column)}, but its way back has a row, so none was added. If that "
+                "row is another road, give each way a row."
+            )
+        if (added := both & ~listed).any():
+            says_so = f"{self._name(column)} IN ({', '.join(map(literal, answers.filter(both).unique().sort()))})"
+            self.keys["two_way"] = all_of(says_so, self._only(added, both & listed, column))
             table.remarks.note(f"By the column {quote(table.names[column])}, {both.sum():,} of the rows run both ways.")
+
+    def _only(self, kept: Mask, others: Mask, column: int) -> str | None:
+        """A condition on the ends that holds for the `kept` rows, and not for the `others`."""
+        table = self.table
+        if not others.any():
+            return None
+        ends = [table.roles["ends"]] if "ends" in table.roles else [table.roles["tail"], table.roles["head"]]
+        texts = pl.select(pl.concat_str([table.column(end).text() for end in ends], separator=" > ")).to_series()
+        links = [texts.filter(rows).unique(maintain_order=True).to_list() for rows in (kept, others)]
+        if min(map(len, links)) <= _MOST_LISTED:
+            return among("(" + " || ' > ' || ".join(map(self._name, ends)) + ")", *links)
+        is_added = kept.sum() > others.sum()
+        table.remarks.warn(
+            f"Of the rows that run both ways by {quote(table.names[column])}, {others.sum():,} have a row for the way "
+            f"back and {kept.sum():,} have none. A way back was added to {'all' if is_added else 'none'}. List every "
+            "way back, or none."
+        )
+        return None if is_added else "FALSE"

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec.structs import replace as with_keys
 
-from rmcif.errors import InputError
+from rmcif.errors import InputError, quote_all
 from rmcif.files import as_path
 from rmcif.io.draft import Draft
 from rmcif.io.formats.library import Library, chosen_sheet, frame_sheet
@@ -86,4 +86,6 @@ class Sketch:
         self.remarks.notes += [at(path.name * (not is_main), note) for note in file.notes]
         spec = parts.Table(file=str(path), encoding=file.encoding)
         sheets = [sheet for sheet in file.sheets if sheet is chosen or not sheet.hidden]
+        if sheets and (hidden := [sheet.title for sheet in file.sheets if sheet not in sheets]):
+            self.remarks.warn(f"{path}: Hidden sheets were left out: {quote_all(hidden)}. Unhide them, or delete them.")
         return [Area(sheet, with_keys(spec, sheet=sheet.title or None), cut) for sheet in sheets]

@@ -89,6 +89,7 @@ class Area:
         whole.trim(range(len(whole.names)))
         table = Guessed(**vars(whole.copy()), area=self, whole=whole, roles=layout.roles)
         table.decimal = self.cut.decimal or whole.decimal
+        table.remarks.warnings += whole.doubts
         for column in list(table.unsure_zeros)[:1]:
             table.remarks.warn(unsure_zero(table, column))
         return table
@@ -214,7 +215,10 @@ class Guessed(Table):
         first, count = self.cells[0], len(self.rows)
         is_end = 0 in (self.roles.get("tail"), self.roles.get("head"), self.roles.get("vertex"))
         while not is_end and first.dtype == pl.String and count > max(2, len(first) - 3):
-            if not re.fullmatch(rf"{v.TOTAL}:?", first[count - 1] or "") or (first == first[count - 1]).sum() > 1:
+            if (
+                not re.fullmatch(rf"{v.TOTAL}:?|{v.ALL}", first[count - 1] or "")
+                or (first == first[count - 1]).sum() > 1
+            ):
                 break
             count -= 1
             self.remarks.note(f"Row {self.rows[count]} ({quote(first[count])}) was left out as a total.")
@@ -234,7 +238,7 @@ class Guessed(Table):
         skipped = []
         for row, *values in rest.iter_rows():
             texts = [str(value) for value in values if value is not None]
-            is_total = re.match(v.TOTAL, texts[0]) or texts[0].endswith(" Total")
+            is_total = re.match(f"{v.TOTAL}|{v.ALL}", texts[0]) or texts[0].endswith(" Total")
             has_number = any(re.fullmatch(r"\W*\d[\d\W]*([eE][-+]?\d+)?", text) for text in texts)
             is_total = is_total and sum(values[key] is not None for key in keys) < 2
             if (has_number and not is_total) or any(values[key] in named for key in keys):

@@ -17,6 +17,7 @@ _SETS: Final = {name.upper(): frozenset(_items(text)) for name, text in _FILE["s
 SPELLINGS, ROLES = ({name: _items(text) for name, text in _FILE[part].items()} for part in ("spellings", "roles"))
 PATTERNS: Final[dict[str, str]] = _FILE["patterns"]
 TOTAL: Final = PATTERNS["total"]
+ALL: Final = PATTERNS["all"]
 ENDS: Final = [
     (form.format(tail), form.format(head))
     for form in SPELLINGS["end_forms"]

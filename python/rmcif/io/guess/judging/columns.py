@@ -80,6 +80,12 @@ def candidates(table: Guessed, besides: Collection[int] = ()) -> list[int]:
     return [i for i in free if i in found or series(table.names[i]) in known]
 
 
+def is_flag(table: Table, column: int) -> bool:
+    """Whether a column has no number but 0 and 1."""
+    values = rough(table, [column])
+    return bool(np.isin(values[~np.isnan(values)], (0, 1)).all())
+
+
 def services_in(table: Guessed) -> list[int]:
     """The columns that name a carrier, a mode or the like."""
     return [column for column, name in enumerate(table.names) if v.singular(tokens(name)) & v.SERVICES]
