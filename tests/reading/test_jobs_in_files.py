@@ -353,7 +353,7 @@ def test_car_carriers():
     )
 
 
-@expect()
+@expect(warns=["Loss %"])
 def test_irrigation():
     job = Job("Dam, Well field > Canal head > Orchards, Vines, Pasture")
     rows = job.lanes(

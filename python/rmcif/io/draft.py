@@ -39,6 +39,8 @@ class Draft:
     """How many of the first vertices of a matrix are its origins."""
     fractions: dict[str, str] = field(default_factory=dict)
     """For each attribute, the first cell that holds a fraction, in case the model must refuse it."""
+    is_selection: bool = False
+    """Whether the scenarios were picked by name, so that their probabilities need not add up."""
     notes: list[str] = field(default_factory=list)
 
     def copy(self) -> Draft:
@@ -74,6 +76,7 @@ class Draft:
         """Keep only these scenarios, in this order."""
         if scenarios is None:
             return
+        self.is_selection = True
         names, arguments, gap = self.names, self.arguments, self.gap
         if (kept := positions(scenarios, names, "scenario")) == list(range(len(names))):
             return

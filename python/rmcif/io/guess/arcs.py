@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import replace
-from itertools import permutations
+from itertools import islice, permutations
 from typing import Any, Final
 
 import numpy as np
@@ -17,17 +17,19 @@ from rmcif.io.formats.numerals import is_duration, settle_mark
 from rmcif.io.formats.sheet import NoTable
 from rmcif.io.formats.table import as_text
 from rmcif.io.guess import words as v
-from rmcif.io.guess.choices import Choices
+from rmcif.io.guess.choices import Choices, is_table
+from rmcif.io.guess.header import Named
+from rmcif.io.guess.judging.accounting import cost_doubts, numeric_or_shares, superseded_rows, unused_doubts
 from rmcif.io.guess.judging.bounds import capacities_by_scenario, take_bounds
-from rmcif.io.guess.judging.columns import candidates, graph_in, pairs_in, services_in
+from rmcif.io.guess.judging.columns import candidates, graph_in, numeric, pairs_in, services_in
 from rmcif.io.guess.judging.evidence import Evidence
-from rmcif.io.guess.judging.headers import is_id
+from rmcif.io.guess.judging.headers import attributes, is_id
 from rmcif.io.guess.judging.scenarios import scenarios_among
 from rmcif.io.guess.periods import scenario_columns
 from rmcif.io.guess.reading import Reading
 from rmcif.io.guess.roads import Roads
 from rmcif.io.guess.sketch import Sketch
-from rmcif.io.guess.tables import Guessed, all_of, among
+from rmcif.io.guess.tables import Guessed, all_of, among, tables
 from rmcif.io.job import parts
 from rmcif.io.job.formula import literal, quoted
 from rmcif.io.load.columns import BOUND
@@ -59,10 +61,12 @@ def read_arcs(table: Guessed, sketch: Sketch) -> Reading:
     keys = tidy_ends(table)
     table.refuse_unnamed()
     roads = Roads(table, sketch.choices)
-    _warn_of_closed_rows(table)
+    _warn_of_totals(table, [table.roles["tail"], table.roles["head"]])
+    _settle_later_roles(table, sketch)
     keys |= roads.keys
     periods = scenario_columns(table, roads.choices)
-    reading = _long(table, sketch, keys, roads, periods) if periods else wide(table, sketch, keys, roads)
+    count = _count_weights(weights, sketch)
+    reading = _long(table, sketch, keys, roads, periods) if periods else wide(table, sketch, keys, roads, count)
     if weights is not None and not periods:
         for name in (name for name in reading.names if not weights.cells[table.names.index(name)].count()):
             raise InputError(f"{quote(name)} has no probability. If it is no scenario, set {option('scenarios')}.")
@@ -92,7 +96,8 @@ def read_guessed(table: Guessed, sketch: Sketch) -> Reading:
     return reading
 
 
-def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads) -> Reading:
+def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, weights: int | None = None) -> Reading:
+    """A table with a column for each scenario. `weights` is how many probabilities were given, if any."""
     choices = roads.choices
     if "overflow" not in choices.columns and words(table.names[table.roles.get("overflow", 0)]) == "overflow":
         is_price = capacities_by_scenario(table, candidates(table))  # and else it may name a scenario
@@ -106,7 +111,7 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads) -> 
     evidence = Evidence(table, free)
     # Bounds are sought even where the scenarios are named, since one that goes unnoticed leaves every arc unlimited.
     rest = take_bounds(table, [c for c in free if c not in {*chosen, *own.values()}], choices, evidence)
-    if not (costs := chosen or list(own) or scenarios_among(table, _one_unit(table, rest), evidence)):
+    if not (costs := chosen or list(own) or scenarios_among(table, _one_unit(table, rest), evidence, weights)):
         raise NoTable(
             f"No column of costs was found among {quote_all(table.names, shown=30)}. Text, ids, distances and the "
             f"like are left out: name the cost columns with {option('scenarios')}."
@@ -119,6 +124,13 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads) -> 
         keys["scenario"] = list(names)
     if limits:
         table.remarks.note(f"Their capacities: {quote_all([table.names[column] for column in limits], shown=30)}.")
+    if not chosen:
+        _warn_of_unjudged(
+            table,
+            [c for c in range(len(table.names)) if c not in free or "%" in table.names[c]],
+            costs,
+            option("scenarios"),
+        )
     sentence = f"Columns taken as scenarios: {quote_all(names, shown=30)}."
     return replace(_reading(table, sketch, keys, roads, costs, limits, sentence), names=names)
 
@@ -126,6 +138,11 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads) -> 
 def _long(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, periods: list[int]) -> Reading:
     cost, roles = _cost_column(table, periods, roads.choices), table.roles
     keys["scenario"], names, scenario = table.scenarios_in(periods)
+    _warn_of_totals(table, periods)
+    if "cost" not in roads.choices.columns and v.TOTALS.isdisjoint(tokens(table.names[cost])):
+        _warn_of_unjudged(
+            table, range(len(table.names)), [cost, *periods], option("columns", {"cost": table.names[cost]})
+        )
     if roads.choices.scenarios is not None:
         kept = [names[i] for i in positions(roads.choices.scenarios, names, "scenario")]
         where = among(table.operand(keys["scenario"]), kept, [name for name in names if name not in {*kept}])
@@ -184,6 +201,13 @@ def _reading(
         settle_bounds(table, [*costs, *own.values()], limits)
     taken = {*costs, *limits, *used, *own.values(), table.roles["tail"], table.roles["head"]}
     unused = [i for i, name in enumerate(names) if i not in taken and (name or table.cells[i].count())]
+    is_named = bool(roads.choices.columns.get("cost") or (roads.choices.scenarios and not used))
+    _warn_of_closed_rows(table, unused)
+    table.remarks.warnings += [
+        *islice(cost_doubts(table, [] if is_named else costs), 1),
+        *islice(unused_doubts(table, unused, are_costs_named=is_named), 3),
+        *islice(superseded_rows(table, [] if used else unused), 1),
+    ]
     keys = {role: roads.value([column]) for role, column in own.items()} | shown(table, unused) | keys
     reading = Reading.of(table, sketch, [parts.Arcs(table=sketch.add(table), missing=sketch.choices.missing, **keys)])
     notes = [sentence] + [
@@ -253,9 +277,81 @@ def _weights_row(table: Guessed) -> Guessed | None:
     return row
 
 
-def _warn_of_closed_rows(table: Guessed) -> None:
-    for column, name in enumerate(table.names):
-        if words(name).removeprefix("is ").removeprefix("lane ") in v.STATES and column not in table.roles.values():
+def _count_weights(row: Guessed | None, sketch: Sketch) -> int | None:
+    """How many scenarios have a probability: by the caller's keyword, or else in the table's own `row`."""
+    given = sketch.job.model.get("probabilities")
+    if given is None:
+        return None if row is None else sum(cells.count() for cells in row.cells) - 1
+    if not is_table(given):
+        return len(given) if isinstance(given, Sized) else None
+    for table in tables(sketch.areas(given), Named(("weight",), [(name,) for name in v.SPELLINGS["weights"]])):
+        is_total = table.first_cells().str.contains("(?i)^(total|sum)$").fill_null(False)
+        return table.cells[table.roles["weight"]].filter(~is_total).count()
+    return None
+
+
+def _is_as_written(table: Guessed) -> bool:
+    """Whether the table starts as `Instance.write` starts one, and has nothing but numbers after that."""
+    start = 4 if table.names[2:3] == ["lower"] else 3
+    rest = list(range(start, len(table.names)))
+    return (
+        table.names[:2] + table.names[start - 1 : start] == ["tail", "head", "capacity"]
+        and numeric(table, rest) == rest
+    )
+
+
+def _settle_later_roles(table: Guessed, sketch: Sketch) -> None:
+    """The first release knew no price of change or overflow, and no plan of today. Its readings stand, with a doubt."""
+    choices, roles = sketch.choices, table.roles
+    if {"current", "change_cost"} & (sketch.job.model.keys() | choices.columns.keys()) or "overflow" in choices.columns:
+        return
+    has_change = {"current", "change_cost"} <= roles.keys()
+    if choices.scenarios and all(str(name) in table.names for name in choices.scenarios):
+        for role in ("change_cost",) * has_change + ("overflow",) * ("overflow" in roles):
+            table.index |= {roles[role]}
+            name = table.names[roles.pop(role)]
+            table.remarks.warn(
+                f"{quote(name)} was left out, since the costs are named. To charge it, set "
+                f"{option('columns', {role: name})}."
+            )
+    elif "current" in roles and not has_change and words(name := table.names[roles["current"]]) == "current plan":
+        if is_scenario := _is_as_written(table):
+            del roles["current"]
+        table.remarks.warn(
+            f"{quote(name)} was taken for {'a scenario' if is_scenario else 'the flow of today'}. For today's flow, "
+            f"set {option('columns', {'current': name})}. For a scenario, set {option('columns', {'current': None})}."
+        )
+
+
+def _warn_of_unjudged(table: Guessed, columns: Sequence[int], used: Sequence[int], cure: str) -> None:
+    """Of these columns, which were left out unseen, some may be a part of the cost, or a scenario that was saved."""
+    known, is_written = attributes(table.names), _is_as_written(table) and "scenario" not in table.roles
+    taken = {*used, *table.index, *(column for role, column in table.roles.items() if role != "cost")}
+    for column in [column for column in columns if column not in taken][:100]:
+        said = set(tokens(name := table.names[column]))
+        is_price = (column not in known or "per" in said) and said & (v.MONEY | v.PARTS) and not said & v.LOSSES
+        may_be_saved = is_written and not said & (v.ATTRIBUTE_WORDS | v.ATTRIBUTE_ENDINGS)
+        if (is_price or may_be_saved) and numeric_or_shares(table, column):
+            table.remarks.warn(
+                f"{quote(name)} was left out of the costs. If it is a part of them, add it in. To confirm the costs, "
+                f"set {cure}."
+            )
+            return
+
+
+def _warn_of_totals(table: Guessed, columns: Sequence[int]) -> None:
+    """A pivot table's subtotals may fill the columns that name an arc or a scenario."""
+    for column in (column for column in columns if table.cells[column].dtype == pl.String):
+        for row in table.cells[column].str.contains(f"{v.ALL}|(?i)^(grand |sub-?)?total$").arg_true()[:1]:
+            table.remarks.warn(
+                f"{table.cell(row, column)}, which was taken for a name. If it is a total, remove the row."
+            )
+            return
+
+
+def _warn_of_closed_rows(table: Guessed, unused: Sequence[int]) -> None:
+    for column in unused:
+        if words(name := table.names[column]).removeprefix("is ").removeprefix("lane ") in v.STATES:
             shut = table.cells[column].cast(pl.String).str.contains(v.PATTERNS["shut"])
             if shut.any() and (words(name) != "available" or table.cells[column].dtype == pl.String):
                 table.remarks.warn(

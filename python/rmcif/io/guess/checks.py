@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import Final
 
@@ -17,6 +18,8 @@ from rmcif.io.lookalikes import fold, respelt, similar
 from rmcif.model.numbers import Mask, first
 
 _SUSPECTS: Final = 2000  # dead ends to look at; a network with more is a map, where they are normal
+_SCENARIOS: Final = 20  # to look at for costs that stand for something else
+_ROUNDING: Final = 0.021  # by which probabilities of two digits, such as 0.17 six times, may miss 1
 
 
 def doubts(draft: Draft) -> Iterator[str]:
@@ -27,22 +30,60 @@ def doubts(draft: Draft) -> Iterator[str]:
             yield "No vertex has a demand, so there is nothing to send. A demand is a negative supply."
     elif needs.any() and not offers.any() and arguments.get("supplies") is not None:
         yield "No vertex has a supply, so there is nothing to send."
-    yield from _minus_one(draft)
+    yield from _stand_ins(draft)
+    yield from _odd_probabilities(draft)
     if draft.shown and arguments.get("source") is not None:
         yield "Nothing passes through a name on both sides of a matrix. For routes, give a row for each arc."
     if draft.graph.labels.dtype == object:
         yield from _names(draft, offers, needs)
 
 
-def _minus_one(draft: Draft) -> Iterator[str]:
+def _stand_ins(draft: Draft) -> Iterator[str]:
+    """A cost of -1, -999 or 0 that stands apart from all the others may have been written for no arc."""
     costs = draft.costs
-    if costs.size and costs.min() == -1 and np.median(costs[:, :1000]) > 3:
-        sure = np.count_nonzero(costs == -1) > 3 * np.count_nonzero((costs == 0) | (costs == 1))
-        if sure and np.count_nonzero(costs < 0) == np.count_nonzero(costs == -1):
-            yield (
-                f"The cost of {draft.arc_name(first(costs == -1)[1])} is -1, which was taken for a gain. If it means "
-                "that there is no such arc, write 'closed'."
-            )
+    if not costs.size or (least := costs.min()) > 0:
+        return
+    costs = costs[:_SCENARIOS]
+    odd, others = costs == least, costs[(costs > 0) & (costs < np.inf)]
+    if not others.size or np.count_nonzero(costs < 0) > np.count_nonzero(odd):
+        return
+    typical = np.median(others[:: 1 + others.size // 10_000])
+    if least == 0:
+        odd &= ~_are_free(draft, odd)
+    is_nines = re.fullmatch(r"-99+(\.9+)?", f"{least:.12g}") is not None
+    neighbours = np.count_nonzero(others <= (typical / 4 if least == 0 else 1)) + (least < 0) * np.sum(costs == 0)
+    is_apart = least in (0, -1) and typical > 3 and np.count_nonzero(odd) > 3 * neighbours
+    if odd.any() and (is_nines or is_apart or -least > 10 * others.max()):
+        yield (
+            f"The cost of {draft.arc_name(first(odd)[1])} is {least:g}, which was taken for "
+            f"{'a gain' if least else 'free'}. If it means that there is no such arc, write 'closed'."
+        )
+
+
+def _are_free(draft: Draft, zeros: Mask) -> Mask:
+    """The zeros that have a reason: on a matrix's diagonal, or on all the arcs of a vertex, as with a dummy source."""
+    graph, labels = draft.graph, draft.graph.labels.tolist()
+    own = np.arange(len(labels))
+    if draft.shown:
+        own = np.unique([str(draft.shown.get(label, label)) for label in labels], return_inverse=True)[1]
+    free = np.tile(own[graph.tails] == own[graph.heads], (len(zeros), 1))
+    for row, is_zero in zip(free, zeros, strict=True):
+        for ends in graph.tails, graph.heads:
+            row |= (np.bincount(ends, ~is_zero) == 0)[ends]
+    return free
+
+
+def _odd_probabilities(draft: Draft) -> Iterator[str]:
+    """Any weights will do, but fractions or percentages that miss their whole suggest a slip."""
+    given = draft.arguments.get("probabilities")
+    if given is None or draft.is_selection:
+        return
+    with suppress(TypeError, ValueError):  # the model names the fault
+        weights = np.array([x for _, x in given.items()] if hasattr(given, "items") else given, dtype=float).ravel()
+        total = weights.sum()
+        whole = 1 if weights.max() < 1 else 100 if 75 < total < 125 else total
+        if total > 0 and len(weights) > 1 and abs(total - whole) > _ROUNDING * whole:
+            yield f"The probabilities add up to {total:g}, not {whole:g}, and were scaled to fit. Make them add up."
 
 
 def respellings(draft: Draft) -> Iterator[str]:

@@ -11,6 +11,7 @@ from rmcif.errors import InputError, nearest, option, quote
 from rmcif.io.formats.labels import combined, count_distinct
 from rmcif.io.guess import words as v
 from rmcif.io.guess.choices import Choices
+from rmcif.io.guess.judging.accounting import names_a_scenario
 from rmcif.io.guess.judging.columns import candidates, pairs_in, services_in
 from rmcif.io.guess.judging.families import is_moment
 from rmcif.io.guess.judging.headers import hint, is_id
@@ -44,8 +45,14 @@ def scenario_columns(table: Guessed, choices: Choices) -> list[int]:
     costs = candidates(table, periods)
     named = choices.scenarios and all(str(name) in table.names for name in choices.scenarios)
     if telling and not named:
-        if 4 * rows >= 5 * arcs and not _are_scenarios(table, costs) and not _are_quotes(table, pairs, telling):
+        is_wide = _are_scenarios(table, costs) or ("cost" not in choices.columns and _has_named_case(table, costs))
+        is_log = 4 * rows >= 5 * arcs and not is_wide and not _are_quotes(table, pairs, telling)
+        # Beside a capacity, a year may as well be when each of several pipes was laid.
+        may_be_age = [words(table.names[column]) for column in telling] == ["year"] and "capacity" in table.roles
+        if is_log and not may_be_age:
             return telling
+        if is_log and (choices.missing or choices.scenarios or told == arcs * table.cells[telling[0]].n_unique()):
+            return _taken(table, telling[0])
         _warn(table, telling[0])
     elif not named and 2 * arcs <= rows:
         return _unknown_period(table, pairs, keys, costs)
@@ -69,14 +76,25 @@ def _unknown_period(table: Guessed, pairs: Ints, columns: Sequence[int], costs: 
         if count_distinct(combined(pairs, [cells])) < len(pairs) or _are_scenarios(table, others):
             continue
         if len(others) > 1 or "capacity" in table.roles or arcs < _FEWEST_ARCS or cells.has_nulls():
-            _warn(table, column)
+            if v.VALIDITY.isdisjoint(tokens(name)):  # an old rate beside a new one has a doubt of its own
+                _warn(table, column)
             break
-        table.remarks.warn(
-            f"The arcs repeat, so the column {quote(name)} was taken to name the scenarios. To confirm it, set "
-            f"{_cure(table, column)}. For parallel arcs, set {option('columns', {'scenario': None})}."
-        )
-        return [column]
+        return _taken(table, column)
     return []
+
+
+def _taken(table: Guessed, column: int) -> list[int]:
+    table.remarks.warn(
+        f"The arcs repeat, so the column {quote(table.names[column])} was taken to name the scenarios. To confirm it, "
+        f"set {_cure(table, column)}. For parallel arcs, set {option('columns', {'scenario': None})}."
+    )
+    return [column]
+
+
+def _has_named_case(table: Guessed, costs: Sequence[int]) -> bool:
+    """Whether there are several prices, of which one is a scenario's, as in "cost" and "winter cost"."""
+    prices = [table.names[column] for column in costs if not v.MONEY.isdisjoint(tokens(table.names[column]))]
+    return len(prices) > 1 and any(map(names_a_scenario, prices))
 
 
 def _is_period(table: Guessed, column: int) -> bool:

@@ -162,7 +162,8 @@ class Roads:
         texts = pl.select(pl.concat_str([table.column(end).text() for end in ends], separator=" > ")).to_series()
         links = [texts.filter(rows).unique(maintain_order=True).to_list() for rows in (kept, others)]
         if min(map(len, links)) <= _MOST_LISTED:
-            return among("(" + " || ' > ' || ".join(map(self._name, ends)) + ")", *links)
+            joined = " || ' > ' || ".join(map(self._name, ends))
+            return among(f"({joined})" if len(ends) > 1 else joined, *links)
         is_added = kept.sum() > others.sum()
         table.remarks.warn(
             f"Of the rows that run both ways by {quote(table.names[column])}, {others.sum():,} have a row for the way "

@@ -25,7 +25,7 @@ from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.families import series
 from rmcif.io.guess.judging.headers import attributes
 from rmcif.io.load.columns import graph_between
-from rmcif.io.names import is_unnamed, tokens
+from rmcif.io.names import is_unnamed, tokens, words
 from rmcif.model.numbers import Floats, Ints
 from rmcif.model.vertices import Graph
 
@@ -71,10 +71,13 @@ def rough(table: Table, columns: Sequence[int], most: int = 500) -> Floats:
 
 def candidates(table: Guessed, besides: Collection[int] = ()) -> list[int]:
     """The columns of numbers or durations that have no role and are no well-known attribute."""
-    taken = {*besides, *map(table.roles.get, _ROLES), *attributes(table.names), *table.index}
+    # "Active" is a status if it holds 0 and 1, and otherwise may name a scenario.
+    aside = {i for i in attributes(table.names) if words(table.names[i]) not in v.STATES or is_flag(table, i)}
+    taken = {*besides, *map(table.roles.get, _ROLES), *aside, *table.index}
     free = [i for i, name in enumerate(table.names) if i not in taken and not is_unnamed(name)]
     found = set(numeric(table, free))
     found |= {i for i in free if i not in found and is_duration(table.cells[i])}
+    found = found - table.percents or found  # as in a text file, where 12% is no number
     # Beside s1 and s3, an s2 without numbers is a scenario whose costs are at fault, and no remark.
     known = {series(table.names[i]) for i in found}
     return [i for i in free if i in found or series(table.names[i]) in known]

@@ -98,6 +98,10 @@ class Evidence:
             return True  # as a distance is, though costs rise with it
         return any(has(column) and not any(map(has, others[:_PEERS])) for has in (self._is_round, self._goes_by_an_end))
 
+    def is_far_off(self, column: int, others: Sequence[int]) -> bool:
+        """Whether its size is remarkable, however few the rows are."""
+        return self._size_ratio(column, others) > _FAR_OFF
+
     def is_other_kind(self, column: int, others: Sequence[int]) -> bool:
         """Whether it goes its own way, and is far smaller than all, or whole or round where none is."""
         if not (self.is_telling and others) or self._likeness(column, others)[0] > 0.9:

@@ -7,13 +7,15 @@ no doubt.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from enum import Enum, auto
-from itertools import takewhile
+from itertools import islice, takewhile
 from typing import Final
 
 from rmcif.errors import option, quote, quote_all
 from rmcif.io.guess import words as v
+from rmcif.io.guess.judging.accounting import mixed_quantities
 from rmcif.io.guess.judging.evidence import Evidence
 from rmcif.io.guess.judging.families import members
 from rmcif.io.guess.tables import Guessed
@@ -40,11 +42,13 @@ class _Verdict(Enum):
     ASIDE = auto()
 
 
-def scenarios_among(table: Guessed, columns: Sequence[int], evidence: Evidence) -> list[int]:
-    """The columns to use. The table's remarks say why any other is not."""
+def scenarios_among(table: Guessed, columns: Sequence[int], evidence: Evidence, weights: int | None) -> list[int]:
+    """The columns to use, given how many probabilities there are. The table's remarks say why any other is not."""
     if (total := total_of_parts(table, columns)) is not None:
         return [total]
-    columns = without_summaries(table, columns, evidence)
+    columns = list(columns)
+    if weights != len(columns) or len(without_summaries(table.copy(), columns, evidence)) < 2:
+        columns = without_summaries(table, columns, evidence, keep_middle=weights is None)
     said = {column: set(tokens(table.names[column])) for column in columns}
     family = [c for c, member in zip(columns, members([table.names[c] for c in columns]), strict=True) if member]
     rest = sorted({*columns} - {*family})[:_JUDGED]
@@ -65,6 +69,8 @@ def scenarios_among(table: Guessed, columns: Sequence[int], evidence: Evidence) 
         if others := [other for other in kin or peers if other != column]:
             verdicts[column] = _judge(table, column, others, measures.get(column), outsider, evidence)
     _warn(table, {verdict: [table.names[c] for c in columns if verdicts[c] is verdict] for verdict in _Verdict})
+    sure = [column for column in columns if verdicts[column] is _Verdict.SCENARIO]
+    table.remarks.warnings += islice(mixed_quantities(table, sure, evidence), 1)
     return [column for column in columns if verdicts[column] in (_Verdict.SCENARIO, _Verdict.DOUBTED)]
 
 
@@ -121,18 +127,6 @@ def _warn(table: Guessed, names: dict[_Verdict, list[str]]) -> None:
                 + f" For a limit, set {option('columns', {'capacity': odd[0]})}."
                 * bool(may_limit)
             )
-    if len(parts := [name for name in sure if is_part(name)]) > 1:
-        table.remarks.warn(
-            f"{quote_all(parts)} may be parts of one cost, but were taken for scenarios. If they are parts, add a "
-            "column 'Total cost'."
-        )
-    money = [name for name in sure if (v.MONEY | v.EXTRAS).intersection(tokens(name))]
-    times = [name for name in sure if (v.TIME - {"days", "hours"}).intersection(tokens(name))] if money else []
-    if times := [name for name in times if name not in money]:
-        table.remarks.warn(
-            f"{quote(money[0])} is money and {quote(times[0])} is time, but both were taken for scenarios of one "
-            f"cost. To say which columns are the scenarios, set {flag}."
-        )
 
 
 def is_part(header: str) -> bool:
@@ -155,11 +149,14 @@ def total_of_parts(table: Guessed, columns: Sequence[int]) -> int | None:
     return None
 
 
-def without_summaries(table: Guessed, columns: Sequence[int], evidence: Evidence) -> list[int]:
+def without_summaries(
+    table: Guessed, columns: Sequence[int], evidence: Evidence, *, keep_middle: bool = False
+) -> list[int]:
     """Under a header that says so, that is only noted. A first or last column under any other gets a warning."""
     said = {column: set(tokens(table.names[column])) for column in columns}
     family = [c for c, member in zip(columns, members([table.names[c] for c in columns]), strict=True) if member]
-    named = [column for column in columns if said[column] & _SUMMARY][:20]
+    margins = [c for c in columns[1:] if re.match(f"{v.ALL}|(?i:grand total)$", table.names[c])]  # of a pivot table
+    named = [column for column in columns if said[column] & _SUMMARY or column in margins][:20]
     plain = [column for column in columns if column not in named and not said[column] & _OTHERWISE]
     ends = [column for column in dict.fromkeys([*plain[-1:], *plain[:1]]) if column not in family]
     dropped: set[int] = set()
@@ -172,6 +169,12 @@ def without_summaries(table: Guessed, columns: Sequence[int], evidence: Evidence
         ):
             others = [other for other in group if other != column and other not in dropped and other not in named]
             found = evidence.summary(column, others)
+            if found and keep_middle and _is_between_levels(said, column, others):
+                table.remarks.warn(
+                    f"{quote(table.names[column])} is the {found} of the columns beside it, but was taken for a "
+                    f"scenario too. To say which columns are the scenarios, set {option('scenarios')}."
+                )
+                break
             if found and (column in named or _is_no_estimate(said, column, others, evidence)):
                 dropped.add(column)
                 text = f"{quote(table.names[column])} is the {found} of other columns, and so is no scenario."
@@ -180,7 +183,19 @@ def without_summaries(table: Guessed, columns: Sequence[int], evidence: Evidence
                 else:
                     table.remarks.warn(f"{text} If it is one, name them all with {option('scenarios')}.")
                 break
+    for column in {*margins} - dropped:  # a pivot table's mean is of its records, and not of its columns
+        dropped.add(column)
+        table.remarks.warn(
+            f"{quote(table.names[column])} was left out as a total. If it is a scenario, name them all with "
+            f"{option('scenarios')}."
+        )
     return [column for column in columns if column not in dropped]
+
+
+def _is_between_levels(said: dict[int, set[str]], column: int, others: list[int]) -> bool:
+    """As in "Low, Average, High"."""
+    is_between = len(others) == 2 and others[0] < column < others[1]
+    return is_between and bool(said[column] & v.SUMMARY) and all(said[other] & v.LEVELS for other in others)
 
 
 def _is_no_estimate(said: dict[int, set[str]], column: int, others: list[int], evidence: Evidence) -> bool:
