@@ -88,6 +88,9 @@ def test_one_quantity_is_quiet(header):
         ("rate,loss %", ("4,50", "3,1", "8,2"), "taken to arrive"),
         ("rate,Fuel surcharge", ("4,12%", "3,15%", "8,9%"), "left out of the costs"),
         ("dry,wet", ("4,5", "3,4", "-999,-999"), "is -999"),
+        ("dry,wet", ("4,5", "3,-1", "8,-999"), "is -999"),
+        ("rate,Route status", ("4,Open", "3,On hold", "8,Open"), "taken to be open"),
+        ("rate,Unit", ("4,pallet", "3,Pallets", "8,per pallet"), None),
         ("dry,wet", ("40,50", "30,0", "35,45"), None),
         ("cost", ("40", "30", "0"), "is 0, which was taken for free"),
         ("rate,currency", ("4,EUR", "3,eur", "8,EUR"), None),
@@ -153,6 +156,13 @@ def test_a_saved_scenario_that_sounds_like_todays_plan():
     assert len(doubted("'Current plan' was taken for a scenario", path, **TRIP).scenario_names) == 2
     assert len(rmcif.read(path, columns={"current": None}, **TRIP).scenario_names) == 2
     assert len(rmcif.read(path, columns={"current": "Current plan"}, **TRIP).scenario_names) == 1
+
+
+@pytest.mark.parametrize("name", ["Lead time", "Overflow cost", "Category"])
+def test_a_saved_scenario_is_not_lost_in_silence(name):
+    path = text(f"tail,head,capacity,Quiet,{name}", "A,C,10,4,9")
+    doubted(f"'{name}' was taken for no scenario", path, **TRIP)
+    assert rmcif.read(path, scenarios=["Quiet", name], **TRIP).costs.tolist() == [[4], [9]]
 
 
 def test_the_probabilities_say_whether_an_average_is_a_scenario():

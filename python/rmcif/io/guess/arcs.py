@@ -125,12 +125,14 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, wei
     if limits:
         table.remarks.note(f"Their capacities: {quote_all([table.names[column] for column in limits], shown=30)}.")
     if not chosen:
-        _warn_of_unjudged(
+        _warn_of_prices(
             table,
             [c for c in range(len(table.names)) if c not in free or "%" in table.names[c]],
             costs,
             option("scenarios"),
         )
+    if not (chosen or choices.columns or sketch.job.model.keys() & {"current", "change_cost"}):
+        _warn_of_lost_scenarios(table, [*costs, *limits])
     sentence = f"Columns taken as scenarios: {quote_all(names, shown=30)}."
     return replace(_reading(table, sketch, keys, roads, costs, limits, sentence), names=names)
 
@@ -140,7 +142,7 @@ def _long(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, pe
     keys["scenario"], names, scenario = table.scenarios_in(periods)
     _warn_of_totals(table, periods)
     if "cost" not in roads.choices.columns and v.TOTALS.isdisjoint(tokens(table.names[cost])):
-        _warn_of_unjudged(
+        _warn_of_prices(
             table, range(len(table.names)), [cost, *periods], option("columns", {"cost": table.names[cost]})
         )
     if roads.choices.scenarios is not None:
@@ -323,15 +325,27 @@ def _settle_later_roles(table: Guessed, sketch: Sketch) -> None:
         )
 
 
-def _warn_of_unjudged(table: Guessed, columns: Sequence[int], used: Sequence[int], cure: str) -> None:
-    """Of these columns, which were left out unseen, some may be a part of the cost, or a scenario that was saved."""
-    known, is_written = attributes(table.names), _is_as_written(table) and "scenario" not in table.roles
+def _warn_of_lost_scenarios(table: Guessed, costs: Sequence[int]) -> None:
+    """The first release saved scenarios under headers that now mean something else."""
+    if table.remarks.warnings or not _is_as_written(table):
+        return
+    taken = set(costs)
+    rest = [name for i, name in enumerate(table.names) if i > table.names.index("capacity") and i not in taken]
+    if lost := [name for name in rest if (v.ATTRIBUTE_WORDS | v.ATTRIBUTE_ENDINGS).isdisjoint(tokens(name))]:
+        table.remarks.warn(
+            f"{quote(lost[0])} was taken for no scenario. To say which columns are the scenarios, set "
+            f"{option('scenarios')}."
+        )
+
+
+def _warn_of_prices(table: Guessed, columns: Sequence[int], used: Sequence[int], cure: str) -> None:
+    """Of these columns, which were left out without being weighed as scenarios, one may be a part of the cost."""
+    known = attributes(table.names)
     taken = {*used, *table.index, *(column for role, column in table.roles.items() if role != "cost")}
     for column in [column for column in columns if column not in taken][:100]:
         said = set(tokens(name := table.names[column]))
         is_price = (column not in known or "per" in said) and said & (v.MONEY | v.PARTS) and not said & v.LOSSES
-        may_be_saved = is_written and not said & (v.ATTRIBUTE_WORDS | v.ATTRIBUTE_ENDINGS)
-        if (is_price or may_be_saved) and numeric_or_shares(table, column):
+        if is_price and numeric_or_shares(table, column):
             table.remarks.warn(
                 f"{quote(name)} was left out of the costs. If it is a part of them, add it in. To confirm the costs, "
                 f"set {cure}."
@@ -351,7 +365,8 @@ def _warn_of_totals(table: Guessed, columns: Sequence[int]) -> None:
 
 def _warn_of_closed_rows(table: Guessed, unused: Sequence[int]) -> None:
     for column in unused:
-        if words(name := table.names[column]).removeprefix("is ").removeprefix("lane ") in v.STATES:
+        name = table.names[column]
+        if words(name).removeprefix("is ").removeprefix("lane ") in v.STATES or "status" in tokens(name):
             shut = table.cells[column].cast(pl.String).str.contains(v.PATTERNS["shut"])
             if shut.any() and (words(name) != "available" or table.cells[column].dtype == pl.String):
                 table.remarks.warn(

@@ -45,7 +45,7 @@ def _stand_ins(draft: Draft) -> Iterator[str]:
         return
     costs = costs[:_SCENARIOS]
     odd, others = costs == least, costs[(costs > 0) & (costs < np.inf)]
-    if not others.size or np.count_nonzero(costs < 0) > np.count_nonzero(odd):
+    if not others.size or np.count_nonzero((costs < 0) & ~odd) > (least < -1) * others.size:
         return
     typical = np.median(others[:: 1 + others.size // 10_000])
     if least == 0:

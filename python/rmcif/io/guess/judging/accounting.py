@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import Final
@@ -110,7 +111,7 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
     for column in unused[:_CHECKED]:
         name, said = table.names[column], v.singular(tokens(table.names[column]))
         cells = as_text(table.cells[column].drop_nulls().unique(maintain_order=True)[:_CHECKED]).to_list()
-        kinds = list({tokens(cell): cell for cell in cells}.values())
+        kinds = list({tuple(x.removesuffix("s") for x in tokens(cell) if x != "per"): cell for cell in cells}.values())
         are_units = bool(kinds) and all(_is_unit(tokens(cell)) for cell in kinds) and column not in known
         if len(kinds) > 1 and (are_units or (said & v.UNIFORM and not any(map(is_number, kinds)))):
             yield (
@@ -119,6 +120,8 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
             )
         elif are_units and _is_not_by_unit(("cost", "per", *tokens(kinds[0]))) and "per" in tokens(kinds[0]):
             yield f"{quote(name)} is {quote(kinds[0])}, but the costs were taken to be for each unit sent."
+        elif "status" in said and len(kinds) > 1 and not any(re.match(v.PATTERNS["shut"], cell) for cell in kinds):
+            yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any that is not."
         elif said & v.LOSSES and numeric_or_shares(table, column):
             yield f"{quote(name)} was left out: all that enters an arc was taken to arrive."
         elif not are_costs_named and column not in known and (row := _spoilt_number(table, column)) is not None:
