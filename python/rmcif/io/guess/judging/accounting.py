@@ -121,7 +121,7 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
         elif are_units and _is_not_by_unit(("cost", "per", *tokens(kinds[0]))) and "per" in tokens(kinds[0]):
             yield f"{quote(name)} is {quote(kinds[0])}, but the costs were taken to be for each unit sent."
         elif "status" in said and len(kinds) > 1 and not any(re.match(v.PATTERNS["shut"], cell) for cell in kinds):
-            yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any that is not."
+            yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any other."
         elif said & v.LOSSES and numeric_or_shares(table, column):
             yield f"{quote(name)} was left out: all that enters an arc was taken to arrive."
         elif not are_costs_named and column not in known and (row := _spoilt_number(table, column)) is not None:
