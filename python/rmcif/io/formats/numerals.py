@@ -76,7 +76,7 @@ def parse(table: Table, columns: Collection[int]) -> None:
     texts = [column for column in columns if table.cells[column].dtype == pl.String and column not in table.parsed]
     if texts:
         settle_mark(table, dict.fromkeys(texts, False) | table.numeric)
-        text, height = plain(stacked(table, texts), table.decimal or "."), len(table.rows)
+        text, height = plain(stacked(table, texts), table.decimal or "."), len(table.cells[texts[0]])
         integers = text.str.strip_suffix(".0").cast(pl.Int64, strict=False)
         floats = text.cast(pl.Float64, strict=False)
         for i, column in enumerate(texts):

@@ -104,8 +104,6 @@ def parse_together(columns: Sequence[Cells]) -> None:
     for table in dict.fromkeys(table for table, _ in pieces):
         own = [column for owner, column in pieces if owner is table]
         table.trim(own)
-        if not len(table.rows) and table.cells[0].dtype == pl.String:  # text that a formula made, or a header
-            table.parsed[0] = table.cells[0].cast(pl.Float64, strict=False)
         try:
             numerals.parse(table, own)
         except InputError as error:
