@@ -14,7 +14,8 @@ from rmcif.errors import InputError
 from rmcif.model import limits
 
 Cell: TypeAlias = tuple[int, int]  # row and column, from 0
-Styles: TypeAlias = Mapping[str, Literal["percent", "time"]]  # by a cell's attribute s
+Style: TypeAlias = Literal["percent", "time", "struck"]
+Styles: TypeAlias = Mapping[str, Style]  # by a cell's attribute s
 
 _BUILT_IN: Final = {"9": "%", "10": "%", "46": "[h]"} | dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h")
 
@@ -29,13 +30,16 @@ class Survey:
     times: dict[Cell, str] = field(default_factory=dict)  # numbers of days that are shown as a time with no date
     percents: dict[int, int] = field(default_factory=dict)  # by column: the last row that is shown as a percentage
     hidden_rows: list[int] = field(default_factory=list)
+    struck_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
 
 
 def styles_in(xml: ElementTree.Element) -> Styles:
-    """The styles that show a number as a percentage, or as a time with no date."""
+    """The styles that show a number as a percentage or as a time with no date, and those that strike through."""
     codes = _BUILT_IN | {own.get("numFmtId", ""): own.get("formatCode", "") for own in xml.iterfind("{*}numFmts/*")}
-    found: dict[str, Literal["percent", "time"]] = {}
+    struck = [font.find("{*}strike") for font in xml.iterfind("{*}fonts/*")]
+    fonts = {str(i) for i, own in enumerate(struck) if own is not None and own.get("val") not in ("0", "false")}
+    found: dict[str, Style] = {}
     for index, style in enumerate(xml.iterfind("{*}cellXfs/*")):
         code = codes.get(style.get("numFmtId", ""), "")[:255].lower()
         code = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^]]*\]', "", code)  # less its literal text and colours
@@ -43,6 +47,8 @@ def styles_in(xml: ElementTree.Element) -> Styles:
             found[str(index)] = "percent"
         elif re.search(r"[hs]|\[m", code) and not re.search("[yd]", code):
             found[str(index)] = "time"
+        elif style.get("fontId") in fonts:
+            found[str(index)] = "struck"
     return found
 
 
@@ -97,6 +103,8 @@ class _Reader:
                 self.height, self.width = max(self.height, self.row + 1), max(self.width, self.column + 1)
             if self.style == "percent":
                 self.found.percents[self.column] = self.row
+            elif self.style == "struck":
+                self.found.struck_rows.add(self.row)
             if tag == "f" or self.kind == "e" or self.texts or self.style == "time":
                 self.parser.CharacterDataHandler = self.texts.setdefault("f" if tag == "f" else "v", []).append
         elif tag == "row":

@@ -149,7 +149,7 @@ class Worksheet:
         return table
 
     def _hidden(self, table: Table) -> list[str]:
-        """A doubt for the table's rows, and one for its columns, that hold something which its owner cannot see."""
+        """Doubts for the table's rows and columns that its owner has hidden or struck through."""
         rows = np.flatnonzero(np.isin(table.rows - 1, self._survey.hidden_rows))
         is_filled = np.any([present(cells[rows]) for cells in table.cells], axis=0) if len(rows) else []
         columns = [
@@ -157,9 +157,14 @@ class Worksheet:
             for i, cells in enumerate(table.cells)
             if any(self.start + i in span for span in self._survey.hidden_columns) and cells.count()
         ]
+        struck = table.rows[np.isin(table.rows - 1, list(self._survey.struck_rows))]
         return [
-            f"Hidden {kind} were read like the others: {listing(own, len(own))}. Unhide them, or delete them."
-            for kind, own in (("rows", list(map(str, table.rows[rows[is_filled]]))), ("columns", columns))
+            f"{kind} were read like the others: {listing(map(str, own), len(own))}. {cure}, or delete them."
+            for kind, own, cure in (
+                ("Hidden rows", table.rows[rows[is_filled]].tolist(), "Unhide them"),
+                ("Hidden columns", columns, "Unhide them"),
+                ("Rows that are struck through", struck.tolist(), "Restore them"),
+            )
             if own
         ]
 

@@ -19,7 +19,13 @@ from rmcif.io.formats.table import as_text
 from rmcif.io.guess import words as v
 from rmcif.io.guess.choices import Choices, is_table
 from rmcif.io.guess.header import Named
-from rmcif.io.guess.judging.accounting import cost_doubts, numeric_or_shares, superseded_rows, unused_doubts
+from rmcif.io.guess.judging.accounting import (
+    cost_doubts,
+    numeric_or_shares,
+    superseded_rows,
+    telling_columns,
+    unused_doubts,
+)
 from rmcif.io.guess.judging.bounds import capacities_by_scenario, take_bounds
 from rmcif.io.guess.judging.columns import candidates, graph_in, numeric, pairs_in, services_in
 from rmcif.io.guess.judging.evidence import Evidence
@@ -208,6 +214,7 @@ def _reading(
     table.remarks.warnings += [
         *islice(cost_doubts(table, [] if is_named else costs), 1),
         *islice(unused_doubts(table, unused, are_costs_named=is_named), 3),
+        *islice(telling_columns(table, unused, costs), 1),
         *islice(superseded_rows(table, [] if used else unused), 1),
     ]
     keys = {role: roads.value([column]) for role, column in own.items()} | shown(table, unused) | keys

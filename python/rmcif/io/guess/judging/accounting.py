@@ -14,7 +14,7 @@ from rmcif.io.formats.labels import combined, count_distinct, first_repeat
 from rmcif.io.formats.numerals import is_duration, is_number
 from rmcif.io.formats.table import as_text
 from rmcif.io.guess import words as v
-from rmcif.io.guess.judging.columns import is_flag, numeric, pairs_in, rough, services_in
+from rmcif.io.guess.judging.columns import is_flag, numeric, pairs_in, rough, sampled, services_in
 from rmcif.io.guess.judging.evidence import Evidence
 from rmcif.io.guess.judging.families import is_moment, members
 from rmcif.io.guess.judging.headers import attributes
@@ -22,6 +22,8 @@ from rmcif.io.guess.tables import Guessed
 from rmcif.io.names import tokens
 
 _CHECKED: Final = 100  # columns, and distinct cells of each
+_FEW_ROWS: Final = 8  # in fewer, columns go together by chance
+_TIMES: Final = 4  # by which the typical costs of two kinds of row may differ without remark
 _OF_SCENARIOS: Final = v.USUAL | v.EVENTS | v.LEVELS | v.CONDITIONS
 _OTHER_QUANTITIES: Final = v.PARTS | v.GAINS | v.SUPERSEDED
 _NOT_GOODS: Final = v.DISTANCES | v.TIME | v.YEARLY | {"hour", "hr", "h", "day", "week", "month", "year", "yr"}
@@ -38,6 +40,23 @@ def cost_doubts(table: Guessed, costs: Sequence[int]) -> Iterator[str]:
             yield f"{quote(name)} was taken for the whole cost of each unit sent. {cure}"
         elif counted and _goods(_after_per(said)) and counted.isdisjoint(_goods(_after_per(said))):
             yield f"{quote(name)} and {quote(capacity)} were taken to count the same unit. If they don't, convert one."
+    if len(costs) > 1 and (word := _unknown_quantity([table.names[column] for column in costs[:_CHECKED]])):
+        yield (
+            f"Nothing is known of {quote(word)}, which was taken for the cost of each unit sent, to be made small. "
+            f"To confirm it, set {option('scenarios')}."
+        )
+
+
+def _unknown_quantity(headers: Sequence[str]) -> str | None:
+    """The word that all the headers share, as in "Spring RPM" and "Fall RPM", if it is not known to mean a cost."""
+    said = [tokens(header) for header in headers]
+    shared = [word for word in said[0] if word.isalpha() and all(word in own for own in said)]
+    # Where the other words name no time, the shared one may be part of the scenarios' names, as in "Upper Rhine".
+    are_times = all(is_moment(" ".join(word for word in own if word not in shared)) for own in said)
+    is_numbered = all(word.isdigit() for own in said for word in own if word not in shared)
+    if not shared or is_numbered or not are_times or any(len(word) < 3 or v.singular((word,)) & v.KNOWN for word in shared):
+        return None
+    return next((own for own in re.findall(r"\w+", headers[0]) if tokens(own) == (shared[0],)), shared[0])
 
 
 def mixed_quantities(table: Guessed, costs: Sequence[int], evidence: Evidence) -> Iterator[str]:
@@ -60,6 +79,8 @@ def mixed_quantities(table: Guessed, costs: Sequence[int], evidence: Evidence) -
             if len(priced) == len(said) == 2 and not evidence.is_like(column, others):
                 unlike += others  # two prices, and nothing to say that they are one
             if column not in family and (evidence.is_far_off(column, others) or _is_lone_flag(table, column, others)):
+                unlike += others
+            if column not in family and len(others) > 1 and evidence.is_other_kind(column, others):
                 unlike += others
         if unlike:
             yield (
@@ -128,6 +149,37 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
             yield f"{table.cell(row, column)}, so the column was left out. If it holds costs, write them as numbers."
 
 
+def telling_columns(table: Guessed, unused: Sequence[int], costs: Sequence[int]) -> Iterator[str]:
+    """Columns that were left out, though the size of the costs goes by them: a currency, or a count on an invoice."""
+    if not costs or len(table.rows) < _FEW_ROWS:
+        return
+    known, cost = attributes(table.names) | {*services_in(table)}, table.names[costs[0]]
+    (prices,) = rough(table, costs[:1])
+    for column in unused[:_CHECKED]:
+        name, said = table.names[column], tokens(table.names[column])
+        sample = pl.DataFrame({"own": table.cells[column][sampled(table)], "cost": prices}).drop_nans("cost")
+        sample = sample.drop_nulls()
+        if sample["own"].dtype.is_numeric():
+            is_whole_cost = set(tokens(cost)) <= v.MONEY - {"rate", "price", "tariff"} | v.TOTALS
+            if (
+                said
+                and v.are_units(said)
+                and is_whole_cost
+                and sample.select(pl.corr("own", "cost")).fill_nan(0).item() > 0.3
+            ):
+                yield (
+                    f"{quote(cost)} rises with {quote(name)}, but was taken for the cost of each unit. If it is for "
+                    "them all, divide it in a job. If not, call it a rate."
+                )
+        elif column not in known and 1 < sample["own"].n_unique() <= min(5, len(sample) // 2):
+            sizes = sample.group_by("own").agg(pl.col("cost").abs().median()).sort("cost", "own").rows()
+            if sizes[-1][1] > _TIMES * sizes[0][1] > 0:
+                yield (
+                    f"Costs are far higher where {quote(name)} is {quote(sizes[-1][0])} than {quote(sizes[0][0])}, but "
+                    "were taken to be in one unit and currency. If they are not, convert them."
+                )
+
+
 def _is_unit(said: Sequence[str]) -> bool:
     words = [word for word in said if word != "per"]
     return bool(words) and all(word in v.CURRENCY_CODES | v.DISTANCES | {"$"} or v.are_units([word]) for word in words)
@@ -173,4 +225,4 @@ def superseded_rows(table: Guessed, unused: Sequence[int]) -> Iterator[str]:
 
 def _is_dated(table: Guessed, column: int) -> bool:
     """Any other column of dates may name scenarios, and `periods` has its own doubt for that."""
-    return not (v.VALIDITY | {"version", "revision"}).isdisjoint(tokens(table.names[column]))
+    return not (v.VALIDITY | v.VERSIONS).isdisjoint(tokens(table.names[column]))

@@ -53,9 +53,14 @@ def numeric(table: Table, columns: Sequence[int]) -> list[int]:
     return sorted(found)
 
 
+def sampled(table: Table, most: int = 500) -> Ints:
+    """Rows from all over the table."""
+    return np.unique(np.linspace(0, len(table.rows) - 1, most).astype(np.int64))
+
+
 def rough(table: Table, columns: Sequence[int], most: int = 500) -> Floats:
     """Columns x a sample of the rows, with NaN for whatever is no number: enough to judge a column by."""
-    rows = np.unique(np.linspace(0, len(table.rows) - 1, most).astype(np.int64))
+    rows = sampled(table, most)
     sample = pl.DataFrame({str(i): table.cells[column] for i, column in enumerate(columns)})[rows]
     is_text = np.array([dtype == pl.String for dtype in sample.dtypes])
     found = np.empty((len(columns), len(rows)))
