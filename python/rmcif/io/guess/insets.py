@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import Final, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,10 +14,15 @@ import numpy as np
 from rmcif.errors import InputError
 from rmcif.io.formats.numerals import is_number
 from rmcif.io.formats.sheet import Box
+from rmcif.io.guess.judging.columns import numeric
+from rmcif.io.guess.sites.header import SiteTable
+from rmcif.io.guess.sites.kinds import kind_of
+from rmcif.io.guess.sites.words import AMOUNTS, site_role
 from rmcif.io.guess.tables import Area
 from rmcif.model.numbers import Array
 
 _Cells: TypeAlias = tuple[slice, slice]  # rows and columns
+_OF_A_SITE: Final = {*AMOUNTS, "throughput"}
 _MOST_BOXES: Final = 30  # a sheet with more is no model of a few tables
 
 
@@ -48,6 +54,32 @@ def split(area: Area) -> list[Area]:
                 for box, own in zip(boxes, found, strict=True)
             ]
             return [replace(area, cut=cut)] * bool(main) + parts
+        if grid is not None:
+            return side_by_side(area)
+    return [area]
+
+
+def side_by_side(area: Area) -> list[Area]:
+    """The lists in a table such as "Plant, Capacity, Store, Demand": each has names of its own, and then amounts."""
+    with suppress(InputError):
+        table = area.table(SiteTable())
+        named = [i for i, name in enumerate(table.names) if name]
+        numbers = numeric(table, named)
+        starts = [i for before, i in pairwise([-1, *named]) if i not in numbers and before in (-1, *numbers)]
+        spans = list(pairwise([*starts, len(table.names)]))
+        roles = ({site_role(table.names[i]) for i in numbers if start < i < end} for start, end in spans)
+        if len(spans) < 2 or area.sheet.is_typed or not all(own & _OF_A_SITE for own in roles):
+            return [area]
+        # One list may have a town or a remark in its middle, so a second needs some further sign.
+        names = [name for start in starts for name in table.cells[start].drop_nulls()]
+        headers = [table.names[start] for start in starts]
+        is_set_apart = not any(table.names[start - 1] for start in starts[1:])
+        are_kinds = len(set(map(kind_of, headers)) - {None}) == len(starts)
+        is_ragged = (table.cells[starts[0]].is_null() & table.cells[starts[1]].is_not_null()).any()
+        if len(set(names)) == len(names) and (is_set_apart or are_kinds or is_ragged or len(set(headers)) == 1):
+            top, left = min(table.cut.header or [1]) - 1, table.left
+            boxes = (Box(top, left + start, None, left + end) for start, end in spans)
+            return [replace(area, cut=area.cut._replace(box=box, separator=table.cut.separator)) for box in boxes]
     return [area]
 
 

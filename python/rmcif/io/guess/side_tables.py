@@ -20,7 +20,9 @@ from rmcif.io.guess import words as v
 from rmcif.io.guess.choices import Choices, tables_among
 from rmcif.io.guess.ends import Found, by_direction, usual
 from rmcif.io.guess.header import Named
+from rmcif.io.guess.insets import side_by_side
 from rmcif.io.guess.reading import Reading
+from rmcif.io.guess.sites import doubts
 from rmcif.io.guess.sites.gathered import OFFERS, Claim, Claims, Sites
 from rmcif.io.guess.sites.header import SiteTable
 from rmcif.io.guess.sites.table import read_sites, settle_unknown
@@ -29,6 +31,8 @@ from rmcif.io.guess.sites.words import site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Area, Guessed, no_table, tables
 from rmcif.io.job import parts
+from rmcif.io.load.columns import OPERAND
+from rmcif.io.load.network import amounts
 from rmcif.io.names import loose, tokens
 from rmcif.io.remarks import naming
 from rmcif.model.numbers import as_array, first
@@ -39,6 +43,7 @@ _PROBABILITIES: Final = Named(
     ("scenario", "probability"),
     [(name, weight) for weight in v.SPELLINGS["weights"] for name in v.SPELLINGS["scenario_names"]],
 )
+_ROUNDING: Final = 0.025  # by which rounded probabilities may miss 1, as six of 0.17 do
 _ENDS_GIVEN: Final = {"supplies", "source", "sink"}
 
 
@@ -56,6 +61,12 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
         spare=bool(given.keys() & {"surplus", "shortage"} or is_max or claims["max_supply"] or claims["shortage"])
     )
     sites.settle_limits(may_fill=not ends and not given.keys() & {"flow_value", "shortage"})
+    remarks.warnings += doubts.unlike_units(sites.headers)
+    if not ends:
+        remarks.warnings += [*doubts.idle_ends(sites), *doubts.turned_signs(sites)]
+    if draft.shown and not (choices.assign or sketch.file or "source" in given):
+        stated = draft.graph.labels[np.logical_or(*amounts(draft, given))].tolist()
+        remarks.warnings += doubts.blocked_hubs(sites, set(stated))
     for name, rule in parts.keys_of("vertex").items():
         if rule.name in given and name != "supply" and claims.pop("vertex_cost" if name == "cost" else name, {}):
             remarks.note(f"{option(rule.name)} replaces what the tables say of it.")
@@ -68,6 +79,13 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
     if must_balance and has_no_need and 0 < sites.total("supply") < np.inf:
         with naming(", ".join(dict.fromkeys(sites.places))):
             raise InputError("No vertex has a demand. Give it as a negative supply, or in a column 'demand'.")
+    may_lack = ends or sketch.file or claims["shortage"] or given.keys() & {"shortage", "flow_value", "supplies"}
+    if sites.total("demand") and not (may_lack or sites.total(*OFFERS, "min_supply")):
+        with naming(", ".join(filter(None, dict.fromkeys(sites.places)))):
+            raise InputError(
+                f"No vertex has a supply. Add a table of what each source has to {option('supplies')}, or name one "
+                f"{option('source')} that has enough."
+            )
     if tables_among(given.get("probabilities")):
         areas = sketch.areas(given.pop("probabilities"))
         stated = sketch.job.scenarios
@@ -164,7 +182,7 @@ def _add_tables(sketch: Sketch, sites: Sites, given: Sequence[Any], *, demands: 
     """Read frames and paths. Of a workbook, every sheet that lists vertices is read."""
     kind = SiteTable(sites.graph, sketch.choices.columns)
     for each in given:
-        areas = sketch.areas(each)
+        areas = [part for area in sketch.areas(each) for part in side_by_side(area)]
         listed = list(tables(areas, kind)) if len(areas) == 1 else _vertex_tables(areas, sites, sketch.choices)
         if demands and len(listed) > 1:
             listed = [own for own in listed if "demand" in map(site_role, [own.area.sheet.title, *own.names])] or listed
@@ -189,8 +207,9 @@ def _vertex_tables(areas: Sequence[Area], sites: Sites, choices: Choices) -> lis
     of_arcs = [table.area for other in (named, Found(named, by_direction)) for table in tables(areas, other)]
     for table in tables([area for area in areas if area not in of_arcs], kind):
         cells = table.cells[table.roles["vertex"]].drop_nulls()[:50] if "vertex" in table.roles else table.names
-        known = sum(kind.knows(str(cell)) for cell in cells)
-        is_matrix = "vertex" not in table.roles and any(kind.knows(str(cell)) for cell in table.cells[0][:50])
+        known = sum(kind.nearly_knows(str(cell)) for cell in cells)
+        keys = table.cells[table.roles.get("scenario", 0)][:50]
+        is_matrix = "vertex" not in table.roles and any(kind.knows(str(cell)) for cell in keys)
         ends = [
             own for own in table.cells[:20] if own.dtype == pl.String and any(map(kind.knows, own.drop_nulls()[:5]))
         ]
@@ -230,10 +249,23 @@ def _add_probabilities(sketch: Sketch, areas: Sequence[Area], sites: Sites) -> b
         table.skip([row for row, code in enumerate(codes) if not known[code]])
         keys: dict[str, Any] = {role: table.header(table.roles[role]) for role in ("scenario", "probability")}
         sketch.change(scenarios=parts.Scenarios(table=sketch.add(table), **keys))
+        if not sites.subset:
+            _doubt_sum(table)
         table.remarks.notes += ["Took the scenarios' probabilities."] * (not sheet.alone)
         sketch.remarks.add(table.remarks, Path(sheet.file).name if sheet.alone else f"Sheet {quote(sheet.title)}")
         return True
     return False
+
+
+def _doubt_sum(table: Guessed) -> None:
+    """Weights may add up to anything, but fractions or percentages that miss the whole have a slip among them."""
+    column = table.roles["probability"]
+    weights = table.column(column).numbers(OPERAND, "a probability")[0].cast(pl.Float64).to_numpy()
+    total = weights.sum()
+    is_percent = 50 < total < 150 and "weight" not in tokens(table.names[column])
+    whole = 1 if (weights < 1).all() else 100 if is_percent else total
+    if total > 0 and abs(total / whole - 1) > _ROUNDING:
+        table.remarks.warn(f"The probabilities add up to {total:g}, and were scaled to make {whole}. Check them.")
 
 
 def positions_in(sketch: Sketch, path: Any) -> dict[Label, tuple[float, float]]:

@@ -15,9 +15,10 @@ from rmcif.errors import InputError, quote
 from rmcif.io.formats.numerals import settle_mark
 from rmcif.io.formats.table import as_text
 from rmcif.io.guess import words as v
+from rmcif.io.guess.sites.doubts import unlike_units
 from rmcif.io.guess.sites.gathered import Claim, Claims, Origin
 from rmcif.io.guess.sites.values import numbers_in
-from rmcif.io.guess.sites.words import MEANING, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed, all_of, among
 from rmcif.io.job import parts
@@ -31,12 +32,19 @@ _LINES: Final = ("row", "column")
 _SERIAL: Final = re.compile(r"[ _-]([A-Z]|\d{1,3})$|[a-z]\d{1,3}$")  # as in "Supply 2", which is a place
 
 
+def _is_code(name: str, names: Sequence[str]) -> bool:
+    """Whether a name is a short code among others like it, as "MIN" is beside "PIT" and "TUC"."""
+    alike = sum(other.isupper() and len(other) == len(name) for other in names[:20])
+    return name.isupper() and len(name) < 5 and alike > 1 and 2 * alike >= len(names[:20])
+
+
 def margin_roles(names: Sequence[str]) -> dict[int, str]:
     """The role of each name at either end that is no place, such as "Supply" or "Total"."""
     roles = {}
     for i in {*range(min(3, len(names))), *range(max(len(names) - 5, 0), len(names))}:
-        role = site_role(names[i]) or ("total" if re.match(v.TOTAL, names[i]) else None)
-        if role and role not in ("x", "y", "amount") and not _SERIAL.search(names[i]):
+        role = site_role(names[i]) or ("total" if re.match(f"{v.TOTAL}|^all$", names[i]) else None)
+        is_place = _SERIAL.search(names[i]) or (i < len(names) - 1 and _is_code(names[i], names))
+        if role and role not in ("x", "y", "amount") and not is_place:
             roles[i] = role
     counts, found = Counter(roles.values()), {}
     for run in (range(len(names)), reversed(range(len(names)))):
@@ -93,9 +101,11 @@ class Margins:
         for axis, (own, names) in enumerate(zip(self.roles, self.names, strict=True)):
             if list(own.items()) == [(len(names) - 1, "total")]:
                 is_sum = np.allclose(body.sum(axis=axis), lines[axis], rtol=0, atol=0.51)
-                is_margin = not is_sum and {"average", "mean"}.isdisjoint(tokens(names[-1]))
+                is_margin = not is_sum and {"average", "mean", "all"}.isdisjoint(tokens(names[-1]))
             else:
-                is_margin = not own and meets and (balance or stand_out or named[1 - axis])
+                # One plant may have as much as all the others, so a corner that is their sum proves little.
+                is_beside = named[1 - axis] and (corner != sums[1 - axis] or lines[axis].min() > body.max())
+                is_margin = not own and meets and (balance or stand_out or is_beside)
             if is_margin:
                 role = "supply" if axis != is_turned else "demand"
                 own[len(names) - 1] = "max_supply" if role == "supply" and sums[axis] > sums[1 - axis] else role
@@ -109,7 +119,7 @@ class Margins:
         self, sketch: Sketch, cells: parts.Vertices, value: str, sides: Sequence[list[Label]], *, is_turned: bool
     ) -> Claims:
         """What the margins say of the origins and the destinations. `cells` is a block on the unpivoted matrix."""
-        table, inner, said = self._table, self.inner(), []
+        table, inner, said, headers = self._table, self.inner(), [], list[str]()
         label, found = table.roles["tail"], dict[str, dict[Label, Claim]]()
         texts = as_text(table.cells[label]).to_list(), self.names[1]
         for axis, line, role in (
@@ -120,8 +130,11 @@ class Margins:
                 role = "throughput" if {"supply", "demand"} & {*own.values()} else "demand" if takes else "max_supply"
             meaning = "left out" if role == "total" else f"the {MEANING[role]}"
             said.append(f"The {_LINES[axis]} {quote(self.names[axis][line])} is {meaning}.")
+            if _is_code(self.names[axis][line], self.names[axis]):
+                table.remarks.warn(f"{said[-1]} If it is a place, give it a longer name.")
             if role == "total":
                 continue
+            headers += [self.names[axis][line]] * (role in (*AMOUNTS, "min_supply", "throughput"))
             columns = [self._columns[line]] if axis else [self._columns[i] for i in inner[1]]
             (part := table.copy()).take(np.array(inner[0] if axis else [line]))
             numbers = numbers_in(part, columns, role).ravel()
@@ -152,5 +165,6 @@ class Margins:
                     found.setdefault(role, {})[vertex] = Claim(
                         x := int(x) if x.is_integer() else float(x), x, ((origin, name),)
                     )
+        table.remarks.warnings += unlike_units(headers)
         table.remarks.notes += [" ".join(said)] * bool(said)
         return found

@@ -19,6 +19,7 @@ from rmcif.io.formats.numerals import CLOSED_WORDS, stacked
 from rmcif.io.formats.sheet import Box
 from rmcif.io.formats.table import as_text, present
 from rmcif.io.guess import words as v
+from rmcif.io.guess.judging.columns import rough
 from rmcif.io.guess.judging.headers import subject
 from rmcif.io.guess.matrix.header import Labelled
 from rmcif.io.guess.matrix.margins import Margins
@@ -28,10 +29,11 @@ from rmcif.io.guess.tables import Guessed, all_of, among
 from rmcif.io.job import parts
 from rmcif.io.job.formula import literal, quoted
 from rmcif.io.names import positions, tokens
-from rmcif.model.numbers import Ints
+from rmcif.model.numbers import Floats, Ints, Mask
 from rmcif.model.vertices import Label, key
 
 _NO_NUMBER: Final = r"^[^\d#=]*$"  # but an error or a slip of the pen is not passed over
+_MOST_BY_HAND: Final = 500  # rows of a matrix whose sums a person may have added
 _MEASURES: Final = v.PHYSICAL | v.LEAD | v.QUALITY | v.UNITS | v.MATRIX_MEASURES
 
 
@@ -125,9 +127,29 @@ def _tidy(table: Guessed, label: int) -> None:
     if (remarks := (filled == 1) & text.is_not_null().to_numpy() & (is_below | is_sentence)).any():
         table.remarks.note(f"Rows left out as remarks: {quote_all(text.filter(remarks).to_list())}.")
         table.skip(np.flatnonzero(remarks))
+    _drop_bare_sums(table, label)
     table.tidy(("tail",))
     table.names[label] = table.names[label] or "origin"
     table.refuse_unnamed()
+
+
+def _drop_bare_sums(table: Guessed, label: int) -> None:
+    """Leave out a row or a column without a name, if it only adds up a margin."""
+    is_named = [present(table.cells[label]), np.array([bool(name) for name in table.names[label + 1 :]])]
+    if all(own.all() for own in is_named) or not 0 < len(table.rows) <= _MOST_BY_HAND or not len(is_named[1]):
+        return
+    cells = rough(table, range(label + 1, len(table.names)), _MOST_BY_HAND)
+
+    def sums(lines: Floats, named: Mask) -> list[int]:
+        before = np.nancumsum(lines, axis=0) - lines
+        fits = np.isclose(lines, before) | np.isnan(lines)
+        return np.flatnonzero(~named & fits.all(axis=1) & ~np.isnan(lines).all(axis=1)).tolist()
+
+    for column in sums(cells, is_named[1]):
+        table.cells[label + 1 + column] = table.cells[label].clear(len(table.rows))
+    if rows := sums(cells.T, is_named[0]):
+        table.remarks.note(f"Rows left out as totals: {quote_all(table.rows[rows].tolist())}.")
+        table.skip(rows)
 
 
 def _refuse_twice(names: Sequence[str], lines: str, numbers: Ints) -> None:

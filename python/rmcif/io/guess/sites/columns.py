@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 
+import numpy as np
+
 from rmcif.errors import InputError, option, quote, quote_all
 from rmcif.io.guess import words as v
 from rmcif.io.guess.choices import VERTEX_ROLES
@@ -14,7 +16,7 @@ from rmcif.io.guess.judging.columns import numeric, rough
 from rmcif.io.guess.judging.headers import attributes
 from rmcif.io.guess.sites.series import among, unnamed_series
 from rmcif.io.guess.sites.values import numbers_in
-from rmcif.io.guess.sites.words import AMOUNTS, ROLE_WORDS, Gist, gist, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, SUMMARIES, gist, site_role
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.names import find_name, is_unnamed, loose, tokens, words
 
@@ -50,7 +52,7 @@ def site_columns(
     has_named = found.keys() & {"supply", "demand", "max_supply", "capacity", "throughput"}
     vague = found.pop("amount", []) if has_named else []  # such as "Quantity" beside "Supply"
     if chosen.keys().isdisjoint({"vertex_cost", "shortage"}):
-        _settle_prices(table, found, known, title, has_demands=bool(wanted))
+        _settle_prices(table, found, title, has_demands=bool(wanted))
     if not is_complete and "min_supply" not in {*found, *chosen}:
         found |= _least_beside_most(table, found, filled.difference(*found.values()))
 
@@ -61,8 +63,14 @@ def site_columns(
     if not is_complete and (series := unnamed_series(table, unknown, known, wanted, found)):
         found[wanted or "amount"] = series
     unusable = _drop_unusable(table, found, chosen) if is_complete else []
+    if is_complete and words(names[table.roles["vertex"]]) in v.PLAIN_VERTEX:
+        unusable += _drop_bare_prices(table, found, chosen)
     unused = sorted(filled.difference(unusable, *found.values()))
-    unknown = [c for c in unused if c in unknown and (v.SUMMARY | v.FACTS).isdisjoint(tokens(names[c]))]
+    if prices := [c for c in unused if (v.MONEY | v.EXTRAS | {"investment"}).intersection(tokens(names[c]))]:
+        listed = quote_all([names[column] for column in prices])
+        table.remarks.warn(f"The plan's cost leaves out {listed}, since a site's only cost is one for each unit.")
+        unused = [column for column in unused if column not in prices]
+    unknown = [c for c in unused if c in unknown and (SUMMARIES | v.FACTS).isdisjoint(tokens(names[c]))]
     if plain := [names[column] for column in unused if column not in unknown]:
         table.remarks.note(f"Columns left out: {quote_all(plain, shown=30)}.")
     return found, unknown
@@ -77,6 +85,24 @@ def _drop_unusable(table: Guessed, found: Roles, chosen: Mapping[str, str]) -> l
         except InputError as error:
             dropped += found.pop(role)
             table.remarks.warn(f"{error} So that column was left out.")
+    return dropped
+
+
+def _drop_bare_prices(table: Guessed, found: Roles, chosen: Mapping[str, str]) -> list[int]:
+    """Leave out a bare "price" or "penalty" beside plain supplies, which may be anything. Returns those columns.
+
+    A bare "cost" stays, unless only the places that have a demand have one.
+    """
+    dropped = []
+    for role in sorted(found.keys() & {"vertex_cost", "shortage", "leftover"} - chosen.keys()):
+        name, supply = table.names[found[role][0]], found.get("supply", found[role])[0]
+        said = set(tokens(name)) - v.FILLER - v.UNITS - v.CURRENCIES
+        has, prices = rough(table, [supply, found[role][0]])
+        is_cost = said <= {"cost", "costs"} and np.nan_to_num(prices[~(has < 0)]).any()
+        if len(found[role]) == 1 and said <= v.MONEY | {"penalty"} and not is_cost:
+            dropped += found.pop(role)
+            cure = option("columns", {role: name})
+            table.remarks.warn(f"{quote(name)} was left out. If it is the {MEANING[role]}, set {cure}.")
     return dropped
 
 
@@ -102,7 +128,7 @@ def _keep_to_plain_amounts(table: Guessed, found: Roles) -> bool:
     return True
 
 
-def _settle_prices(table: Guessed, found: Roles, known: set[Gist], title: str, *, has_demands: bool) -> None:
+def _settle_prices(table: Guessed, found: Roles, title: str, *, has_demands: bool) -> None:
     """A shortage or a cost may be another thing, by what stands beside it."""
     names = table.names
     if "shortage" not in found and "vertex_cost" in found and site_role(title.replace("ies", "y")) == "shortage":
@@ -110,12 +136,6 @@ def _settle_prices(table: Guessed, found: Roles, known: set[Gist], title: str, *
     is_bare = any(len(tokens(names[column])) == 1 for column in found.get("shortage", ()))
     if is_bare and not (has_demands or "demand" in found) and any(v.SURPLUS.intersection(tokens(x)) for x in names):
         found["demand"] = found.pop("shortage")  # beside a surplus, it is an amount
-    for name in (names[column] for column in found.get("vertex_cost", ())[:1] if has_demands or "shortage" in found):
-        if not set(tokens(name)) <= ROLE_WORDS | v.EXTRAS and gist(name) not in known:
-            table.remarks.warn(
-                f"{quote(name)} was taken for the cost of each unit that arrives. If it is the price of a shortage or "
-                f"a leftover, say so, as with {option('columns', {'leftover': name})}."
-            )
 
 
 def _least_beside_most(table: Guessed, found: Roles, spare: set[int]) -> Roles:

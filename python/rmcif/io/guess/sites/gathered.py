@@ -80,6 +80,9 @@ class Sites:
         self.places: list[str] = []  # the files and sheets that gave amounts
         self.strays: dict[Label, str] = {}  # the cell that names each vertex that is on no arc
         self.unknown: list[Unknown] = []
+        self.headers: list[str] = []  # of the amounts, which must agree in their units
+        self.blanks: dict[str, dict[Label, str]] = defaultdict(dict)  # by role, the cell that is empty for a vertex
+        self.signed: tuple[str, str] | None = None  # a header over both signs, and the role that would turn them
         self.sends, self.receives = (
             np.bincount(ends, minlength=len(self.graph.labels)) > 0 for ends in (self.graph.tails, self.graph.heads)
         )
@@ -126,6 +129,11 @@ class Sites:
 
     def total(self, *roles: str) -> float:
         return sum(claim.high for role in roles for claim in self.claims[role].values())
+
+    def has_amount(self, label: Label, *, zero: bool = True) -> bool:
+        """Whether any table says what a vertex has or needs. With `zero`, an amount of 0 counts."""
+        own = (self.claims.get(role, {}).get(label) for role in (*OFFERS, "min_supply", "demand", "max_demand"))
+        return any(claim is not None and (zero or bool(claim)) for claim in own)
 
     def fall_back_on(self, margins: Claims) -> None:
         """Take from a matrix's margins whatever no vertex table has said."""

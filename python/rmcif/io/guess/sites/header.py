@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -14,12 +15,15 @@ from rmcif.io.formats.numerals import is_number
 from rmcif.io.formats.sheet import Fit, NoTable, Rows
 from rmcif.io.formats.table import as_text, markless
 from rmcif.io.guess import words as v
+from rmcif.io.guess.choices import VERTEX_ROLES
+from rmcif.io.guess.judging.columns import numeric
 from rmcif.io.guess.sites.words import names_places, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed, among
 from rmcif.io.job import parts
 from rmcif.io.job.formula import quoted
-from rmcif.io.names import find_name, tokens
+from rmcif.io.lookalikes import fold
+from rmcif.io.names import find_name, is_unnamed, tokens
 from rmcif.model.vertices import Graph
 
 
@@ -33,12 +37,27 @@ class SiteTable:
     def knows(self, cell: str) -> bool:
         return self.graph is not None and self.graph.position(cell.removesuffix(".0")) is not None
 
+    @cached_property
+    def _folded(self) -> set[str]:
+        labels = () if self.graph is None else self.graph.labels.tolist()
+        return {fold(label) for label in labels if isinstance(label, str)}
+
+    def nearly_knows(self, cell: str) -> bool:
+        """Whether a cell names a vertex, perhaps in other capitals or without its accents."""
+        return self.knows(cell) or (not (is_number(cell) or site_role(cell)) and fold(cell) in self._folded)
+
+    def dates(self, row: Sequence[str]) -> list[int]:
+        """The columns whose headers say that they name scenarios."""
+        return [i for i, cell in enumerate(row) if v.PERIODS.intersection(tokens(cell)) and not self.knows(cell)]
+
     def _is_across(self, row: Sequence[str]) -> bool:
-        known = [cell for cell in row[1:] if self.knows(cell)]
-        is_dated = not row[0] or not v.PERIODS.isdisjoint(tokens(row[0]))
-        if len(known) < 2 or 2 * len(known) < sum(map(bool, row[1:])) or self.knows(row[0]):
+        known, dates = [cell for cell in row[1:] if self.nearly_knows(cell)], self.dates(row)
+        count = len(known) + self.knows(row[0])
+        if count < 2 or 2 * count < sum(map(bool, row[1:])):
             return False
-        return (is_dated and bool(row[0])) or not any(map(is_number, known))
+        if self.knows(row[0]):  # which is a row of data, unless the dates come later
+            return bool(dates) and not any(map(is_number, row))
+        return 0 in dates or not any(map(is_number, known))
 
     def find(self, rows: Rows) -> tuple[Fit, int] | None:
         fits = []
@@ -54,15 +73,20 @@ class SiteTable:
         return (max(fits)[0], -max(fits)[1]) if fits else None
 
     def roles(self, names: Sequence[str], sample: Rows) -> dict[str, int]:
+        def cells_of(column: int) -> list[str]:
+            return [row[column] for row in sample if len(row) > column and row[column]]
+
         if (name := self.chosen.get("vertex")) and (column := find_name(name, names)) is not None:
             return {"vertex": column}
         if self._is_across(names):
-            return {"scenario": 0}
+            dates = self.dates(names) or [0]
+            return {"scenario": max(dates, key=lambda column: len(set(cells_of(column))))}
 
         def fit(column: int) -> tuple[bool, ...]:
-            cells = [row[column] for row in sample if len(row) > column and row[column]]
+            cells = cells_of(column)
             known = 2 * sum(map(self.knows, cells)) >= len(cells) > 0
-            free = not site_role(names[column]) and names[column] not in self.chosen.values()
+            free = not site_role(names[column]) and names[column] not in map(self.chosen.get, VERTEX_ROLES)
+            free |= known and not any(map(is_number, cells))  # the table's title may stand over the names
             return free, known, names_places(names[column]), len(set(cells)) == len(cells) > 0, bool(names[column])
 
         return {"vertex": max(range(min(len(names), 12)), key=fit)}
@@ -85,9 +109,14 @@ class Turned(Guessed):
     whole: Guessed
 
     @classmethod
-    def of(cls, table: Guessed) -> Turned:
+    def of(cls, table: Guessed, kind: SiteTable) -> Turned:
         table.tidy(("scenario",))
-        columns = [column for column in range(1, len(table.names)) if table.names[column]]
+        key = table.roles["scenario"]
+        columns = [i for i, name in enumerate(table.names) if i != key and not is_unnamed(name)]
+        others = [column for column in columns if not kind.nearly_knows(table.names[column])]
+        if aside := sorted({*others}.difference(numeric(table, others)) | {*kind.dates(table.names)} - {key}):
+            table.remarks.note(f"Columns left out: {quote_all([table.names[column] for column in aside])}.")
+            columns = [column for column in columns if column not in aside]
 
         def text(cells: pl.Series) -> pl.Series:
             if cells.dtype != pl.Float64:
@@ -96,7 +125,7 @@ class Turned(Guessed):
 
         body = pl.DataFrame({str(column): text(table.cells[column]) for column in columns}).transpose()
         names, cells = (
-            ["vertex", *table.column(0).text()],
+            ["vertex", *table.column(key).text()],
             [pl.Series([table.names[column] for column in columns]), *body],
         )
         rest = {"remarks": table.remarks, "area": table.area, "whole": table, "roles": {"vertex": 0}}
@@ -112,9 +141,9 @@ class Turned(Guessed):
         self, sketch: Sketch, rows: list[int], changes: dict[str, str] | None, *, is_negated: bool
     ) -> tuple[parts.Vertices, str]:
         """The block and the value for these of the sheet's rows, which with `changes` to their names are scenarios."""
-        table, key = self.whole.copy(), self.whole.header(0)
+        table, key = self.whole.copy(), self.whole.header(column := self.whole.roles["scenario"])
         name, value = (word + "_" * (word == key) for word in ("vertex", "amount"))
-        table.decimal, cells = self.decimal, dict(zip(self.names[1:], as_text(table.cells[0]), strict=True))
+        table.decimal, cells = self.decimal, dict(zip(self.names[1:], as_text(table.cells[column]), strict=True))
         table.read_as(key, {cells[old]: new for old, new in (changes or {}).items()})
         table.read_as(name, self.replaced.get("vertex", {}))
         names = [(changes or {}).get(own, own) for own in self.names]

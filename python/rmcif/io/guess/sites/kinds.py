@@ -15,7 +15,7 @@ from rmcif.model.vertices import Label
 _KINDS: Final = {"maker": v.MAKERS | {"supply"}, "taker": v.TAKERS | v.DEMAND, "hub": v.HUBS}
 
 
-def _kind(text: object) -> str | None:
+def kind_of(text: object) -> str | None:
     said = v.singular(tokens(str(text)))
     found = [kind for kind, words in _KINDS.items() if said & words]
     return found[0] if len(found) == 1 else None
@@ -36,7 +36,7 @@ class Kinds:
         labels = [label for label, claim in zip(labels, claims.get("capacity", ()), strict=False) if claim is not None]
         self._table, self._sites, self._are_takers = table, sites, are_takers
         self._has_supply = not claims.keys().isdisjoint({"supply", "max_supply"})
-        self._usual = _kind(table.names[table.roles["vertex"]]) or _kind(title)
+        self._usual = kind_of(table.names[table.roles["vertex"]]) or kind_of(title)
         types = [i for i, name in enumerate(table.names) if v.KINDS & {*tokens(name)}]
         self._types = table.cells[types[0]] if types else None
         known = [at for label in labels if (at := sites.graph.position(label)) is not None]
@@ -53,7 +53,7 @@ class Kinds:
         if role == "min_supply":
             self._not_sources += [label] * (not sends and bool(value))
             return role if sends else "nothing"
-        kind = (self._types is not None and _kind(self._types[row])) or self._usual
+        kind = (self._types is not None and kind_of(self._types[row])) or self._usual
         if role == "capacity":
             if self._has_supply or not sends:
                 return "throughput"

@@ -11,7 +11,7 @@ from rmcif.errors import InputError, option, quote, quote_all
 from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.evidence import Evidence
 from rmcif.io.guess.judging.families import members
-from rmcif.io.guess.sites.words import MEANING, ROLE_WORDS, VARYING, Gist, gist
+from rmcif.io.guess.sites.words import MEANING, ROLE_WORDS, SUMMARIES, VARYING, Gist, gist
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.names import tokens
 
@@ -25,7 +25,7 @@ def unnamed_series(
     names = table.names
     if len(unknown) > 1:
         unknown = [
-            c for c in unknown if not set(tokens(names[c])) <= v.SUMMARY | v.FILLER | v.UNITS or gist(names[c]) in known
+            c for c in unknown if not set(tokens(names[c])) <= SUMMARIES | v.FILLER | v.UNITS or gist(names[c]) in known
         ]
     if "amount" in found or (not wanted and "demand" in found):
         return []
@@ -56,7 +56,7 @@ def _alike(table: Guessed, columns: list[int], family: list[int]) -> list[int]:
 def among(table: Guessed, role: str, columns: list[int], known: set[Gist]) -> list[int]:
     """Several columns with one role are for different vertices or scenarios, or else one of them is the plain one."""
     names = table.names
-    columns = [c for c in columns if v.SUMMARY.isdisjoint(tokens(names[c])) or gist(names[c]) in known] or columns
+    columns = [c for c in columns if SUMMARIES.isdisjoint(tokens(names[c])) or gist(names[c]) in known] or columns
     if pl.select(pl.sum_horizontal(table.cells[c].is_not_null().alias(str(c)) for c in columns).max()).item() < 2:
         return columns
     plain = [column for column in columns if set(tokens(names[column])) <= ROLE_WORDS]

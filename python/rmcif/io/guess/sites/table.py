@@ -17,8 +17,9 @@ from rmcif.io.formats.table import clean
 from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.columns import rough
 from rmcif.io.guess.sites.columns import site_columns
+from rmcif.io.guess.sites.doubts import odd_price, unused_labels
 from rmcif.io.guess.sites.gathered import OFFERS, Claim, Sites, Unknown
-from rmcif.io.guess.sites.header import Turned
+from rmcif.io.guess.sites.header import SiteTable, Turned
 from rmcif.io.guess.sites.kinds import Kinds
 from rmcif.io.guess.sites.values import SiteValues, numbers_in, period_columns
 from rmcif.io.guess.sites.words import AMOUNTS, MEANING, site_role
@@ -32,7 +33,8 @@ from rmcif.model.vertices import Label
 
 def read_sites(table: Guessed, sites: Sites, sketch: Sketch, *, demands: bool) -> bool:
     """Add a table to `sites`, if it has anything to add. With `demands`, or such a title, amounts are demands."""
-    table, sheet, title = table if "vertex" in table.roles else Turned.of(table), table.area.sheet, table.area.name
+    table = table if "vertex" in table.roles else Turned.of(table, SiteTable(sites.graph))
+    sheet, title = table.area.sheet, table.area.name
     place = Path(sheet.file).name if sheet.alone else at(Path(sheet.file).name, f"Sheet {quote(sheet.title)}")
     _tidy(table, sites)
     _respell(table, sites)
@@ -47,6 +49,10 @@ def read_sites(table: Guessed, sites: Sites, sketch: Sketch, *, demands: bool) -
         values.settle_signs(positive=demands)
         claims = values.claims(sites, sketch)
         meanings = _add(table, values, claims, sites, Kinds(table, sites, claims, values.labels, title, demands), place)
+        _keep_evidence(table, values, sites, place)
+        for column in columns.get("vertex_cost", [])[:1] if "vertex_cost" not in sketch.choices.columns else ():
+            has_demands = (bool(wanted) or "shortage" in columns) and "shortage" not in sketch.choices.columns
+            table.remarks.warnings += odd_price(table, column, sites, has_demands=has_demands)
         headers = {role: quote_all([table.names[column] for column in own], 4) for role, own in values.columns.items()}
         parts = (f"{own} as {' or '.join(sorted(meanings[role])) or MEANING[role]}" for role, own in headers.items())
         table.remarks.notes.insert(0, f"Took {', '.join(parts)}.")
@@ -54,8 +60,25 @@ def read_sites(table: Guessed, sites: Sites, sketch: Sketch, *, demands: bool) -
     sites.unknown += [
         Unknown(place, table.names[c], {} if periods else _amounts(table, c, sites, sketch)) for c in unknown
     ]
+    used = {table.roles["vertex"], *periods, *unknown, *(column for own in columns.values() for column in own)}
+    table.remarks.warnings += unused_labels(table, used)
     sites.remarks.add(table.remarks, place)
     return bool(columns or unknown)
+
+
+def _keep_evidence(table: Guessed, values: SiteValues, sites: Sites, place: str) -> None:
+    """Keep what can be judged only once all tables are read: units, signs and empty cells."""
+    for role, (column, *others) in values.columns.items():
+        name, numbers = table.names[column], values.numbers[role]
+        if role in (*AMOUNTS, "min_supply", "throughput") and not (others or isinstance(table, Turned)):
+            sites.headers.append(name)
+        if role == "supply" and (numbers < 0).any() and not others:
+            sites.signed = name, "supply" if values.is_negated else "demand"
+        if role in ("max_supply", "capacity", "demand"):
+            for i in np.flatnonzero(np.isnan(numbers).all(axis=0)).tolist():
+                if (label := sites.spelling(values.labels[i])) is not None:
+                    side, label = ("demand", sites.arrival(label)) if role == "demand" else ("max_supply", label)
+                    sites.blanks[side][label] = at(place, table.place(values.rows[i], column))
 
 
 def _amounts(table: Guessed, column: int, sites: Sites, sketch: Sketch) -> dict[Label, Claim]:
@@ -75,7 +98,10 @@ def _tidy(table: Guessed, sites: Sites) -> None:
     column = table.roles["vertex"]
     texts = table.cells[column].cast(pl.String)
     others = (cells.is_null() for i, cells in enumerate(table.cells) if i != column)
-    doubtful = texts.str.contains(v.TOTAL) | pl.select(pl.all_horizontal(texts.str.contains(" "), *others)).to_series()
+    doubtful = (
+        texts.str.contains(f"{v.TOTAL}|^all$")
+        | pl.select(pl.all_horizontal(texts.str.contains(" "), *others)).to_series()
+    )
     dropped = [row for row in doubtful.arg_true() if sites.spelling(texts[row]) is None]
     dropped = [row for row in dropped if not re.match(v.TOTAL, texts[row]) or len(tokens(texts[row])) < 4]
     if 0 < len(dropped) < len(texts):
@@ -120,10 +146,10 @@ def _add(
                 meaning in ("throughput", "vertex_cost") and is_taker
             )
             known, vertex = sites.claims[meaning], sites.arrival(label) if takes else label
-            # Two tables may list one vertex, but only one of them may give it an amount.
+            # Two tables may list one vertex, if they agree on it or only one gives it an amount.
             if not known.get(vertex) or meaning in AXES:
                 known[vertex] = claim
-            elif claim and (meaning in AMOUNTS or known[vertex][:2] != claim[:2]):
+            elif claim and (known[vertex][:2] != claim[:2] or (meaning in AMOUNTS and claim.low != claim.high)):
                 said = MEANING.get(meaning, "capacity")
                 raise InputError(
                     f"Row {table.rows[row]} gives {quote(vertex)} a {said}, and so does an earlier row or table."

@@ -9,14 +9,14 @@ import numpy as np
 import polars as pl
 from msgspec.structs import replace as with_keys
 
-from rmcif.errors import InputError, quote
+from rmcif.errors import InputError, quote, quote_all
 from rmcif.io.formats.labels import first_repeat, numbered
 from rmcif.io.formats.numerals import is_number, settle_mark
 from rmcif.io.guess import words as v
 from rmcif.io.guess.judging.families import is_moment
 from rmcif.io.guess.sites.gathered import Claim, Origin, Sites
 from rmcif.io.guess.sites.header import Turned
-from rmcif.io.guess.sites.words import AMOUNTS, MEANING, VARYING, gist, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, VARYING, gist, is_scenario_name, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.job import parts
@@ -84,7 +84,7 @@ class SiteValues:
         )
         limits.check_table(rows=len(self.labels), columns=len(names), filled=len(vertex))
         self._by_row = {role: numbers_in(table, own, role) for role, own in columns.items()}
-        self.numbers, self._names, self._negated = dict(self._by_row), dict[str, list[str]](), False
+        self.numbers, self._names, self.is_negated = dict(self._by_row), dict[str, list[str]](), False
         for role, own in columns.items():
             if len(own) > 1 and (periods or (~np.isnan(self.numbers[role])).sum(axis=0).max() < 2):
                 self._add_up(role)  # each vertex has its own column
@@ -112,13 +112,13 @@ class SiteValues:
                 raise InputError(
                     f"{self._table.place(row, self.columns[role][i])} is negative, but a demand must not be."
                 )
-            self._negated = role == "demand"
+            self.is_negated = role == "demand"
             self.numbers["supply"], self.columns["supply"] = (
-                self.numbers.pop(role) * (1 - 2 * self._negated),
+                self.numbers.pop(role) * (1 - 2 * self.is_negated),
                 self.columns.pop(role),
             )
             self._names |= {"supply": self._names.pop(role)} if role in self._names else {}
-            self._table.remarks.notes += ["A negative demand is a supply."] * self._negated
+            self._table.remarks.notes += ["A negative demand is a supply."] * self.is_negated
 
     def claims(self, sites: Sites, sketch: Sketch) -> dict[str, list[Claim | None]]:
         """For each role, what each vertex has. What differs by scenario is matched to the scenarios of the costs."""
@@ -133,6 +133,8 @@ class SiteValues:
             ):
                 self._add_up(role)  # costs that are named after no scenario are parts of one
             elif listed:
+                if len(sites.names) == 1 < len(listed) and not (self._periods or "probabilities" in sketch.job.model):
+                    self._doubt_scenarios(listed, role)
                 order = sites.order(listed)
                 self.numbers[role] = numbers = self.numbers[role][order]
                 columns = columns if self._periods else [columns[i] for i in order]
@@ -145,7 +147,7 @@ class SiteValues:
                         f"{quote(sites.names[scenario])}. That was taken for 0{more}. To confirm it, write 0."
                     )
             given = np.asarray(~np.isnan(self.numbers[role]).all(axis=0))
-            block, value = self._stated(sketch, columns, names, is_negated=self._negated and role == "supply")
+            block, value = self._stated(sketch, columns, names, is_negated=self.is_negated and role == "supply")
             is_formula = "COALESCE(" in str(value)
             covers = [
                 text for text, own in zip(self._texts, given, strict=True) if own or is_formula or role == "supply"
@@ -167,6 +169,16 @@ class SiteValues:
                 for low, high, text, own in pairs
             ]
         return found
+
+    def _doubt_scenarios(self, listed: list[str], role: str) -> None:
+        """Where the costs have no scenarios to match, these may as well be products."""
+        table = self._table
+        corner = [table.whole.names[table.whole.roles["scenario"]]] if isinstance(table, Turned) else []
+        if not any(map(is_scenario_name, [*corner, *listed[:20]])):
+            table.remarks.warn(
+                f"{quote_all(listed, 4)} were taken for scenarios of one {MEANING[role]}, and not added up. To confirm "
+                "it, put the word 'scenario' in their names."
+            )
 
     def _stated(
         self, sketch: Sketch, columns: list[int], names: dict[str, str] | None, *, is_negated: bool

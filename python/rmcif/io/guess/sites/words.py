@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final, TypeAlias
 
 from rmcif.io.guess import words as v
+from rmcif.io.guess.judging.families import is_moment
 from rmcif.io.load.vertices import AXES
 from rmcif.io.names import tokens, words
 
@@ -25,12 +26,40 @@ MEANING: Final = {
 AMOUNTS: Final = ("supply", "demand", "max_supply", "capacity", "amount")
 VARYING: Final = (*AMOUNTS, "vertex_cost")  # the roles that may have a column for each scenario
 
+SUMMARIES: Final = v.SUMMARY | {"all", "grand"}  # a pivot table's margins are "All" or "Grand Total"
+_SCENARIO_WORDS: Final = v.LEVELS | v.USUAL | v.EVENTS | v.OUTLOOKS | v.PERIODS - {"variable"}
+_PERIOD_OF: Final = {
+    word: own.split()[0]
+    for own in (
+        "hour hourly hr h",
+        "day daily",
+        "week weekly wk",
+        "month monthly mo mth",
+        "quarter quarterly qtr",
+        "year yearly annual annum yr pa",
+    )
+    for word in own.split()
+}
+
 Gist: TypeAlias = tuple[str, ...]
 
 
 def gist(name: str) -> Gist:
     """What "Demand dry" and "Cost (dry)" have in common."""
     return tuple(word for word in tokens(name) if word not in ROLE_WORDS) or tokens(name)
+
+
+def period_in(header: str) -> set[str]:
+    """The period that a header's number is for: "Weekly demand", "t/wk". "Week 3" names none."""
+    said = tokens(header)
+    return set() if said[-1:] and said[-1].isdigit() else {_PERIOD_OF[word] for word in said if word in _PERIOD_OF}
+
+
+def is_scenario_name(name: str) -> bool:
+    """Whether a name is plainly a scenario's, such as "Peak", "March", "2025" or "s1"."""
+    said = [word for word in tokens(name) if word in _SCENARIO_WORDS or word not in ROLE_WORDS]
+    is_numbered = any(map(str.isdigit, said)) and all(word.isdigit() or len(word) < 3 for word in said)
+    return is_numbered or is_moment(name) or not _SCENARIO_WORDS.isdisjoint(v.singular(tuple(said)))
 
 
 def site_role(header: str) -> str | None:
@@ -51,8 +80,8 @@ def site_role(header: str) -> str | None:
     if (said & (v.MONEY | v.EXTRAS) or (is_per_unit and said & v.PARTS)) and not (
         said & (v.MONEY | v.EXTRAS) == {"rate"} and said & (v.DEMAND | v.SUPPLY)
     ):
-        by_period = "per" in said and tokens(header)[-1] in ("year", "month", "week", "day")
-        return None if said & (v.NOT_BY_UNIT | {"revenue", "margin", "profit"}) or by_period else "vertex_cost"
+        by_other = "per" in said and tokens(header)[-1] in {*_PERIOD_OF, "km", "mile"}
+        return None if said & (v.NOT_BY_UNIT | {"revenue", "margin", "profit"}) or by_other else "vertex_cost"
     if said & (v.LEAD - {"delivery", "shipping"} | v.QUALITY) or (said & v.TIME and not said & (v.UPPER | v.DEMAND)):
         return None
     return _amount_role(said)
