@@ -100,6 +100,11 @@ def test_a_column_that_sets_sites_apart(header, cells, read):
         read(LANES, supplies="\n".join([f"site,supply,{header}", *rows]))
 
 
+def test_two_sites_are_enough_to_differ(read):
+    with pytest.warns(InputWarning, match="The column 'unit' \\('kt', 't'\\)"):
+        read(LANES, supplies="site,supply,unit\nOven,6,kt\nCafe,-6,t\n")
+
+
 def test_columns_that_only_describe_sites_are_quiet(read):
     rows = "Oven,6,N,plant,Open,Al,t\nEast,0,S,hub,Open,Bo,t\nWest,0,N,hub,Open,Cy,t\nCafe,-6,S,shop,Open,Di,t\n"
     assert cost(read(LANES, supplies=f"site,supply,Region,Echelon,Status,Contact,Unit\n{rows}")) == 30
@@ -111,6 +116,7 @@ def test_columns_that_only_describe_sites_are_quiet(read):
         ("Capacity (kt)", "Demand (t)", False),
         ("capacity_kg", "demand_lbs", False),
         ("Capacity (000 cases)", "Demand (cases)", False),
+        ("Capacity (hours)", "Demand (units)", False),
         ("Annual capacity", "Demand per week", False),
         ("Capacity (tonnes/wk)", "Weekly demand (t)", True),
         ("Max output (pallets)", "Demand (2025)", True),
@@ -125,13 +131,13 @@ def test_amounts_must_agree_in_unit_and_period(has, needs, agree, read):
         assert ["in one unit" in str(each.message) for each in caught] == ([] if agree else [True])
 
 
-@pytest.mark.parametrize("header", ["Max output", "Capacity"])
+@pytest.mark.parametrize("header", ["Max output", "Capacity", "Production"])
 def test_a_plant_with_an_empty_limit(header, read):
-    stores = {"Ayr": 15, "Rye": 10}
+    stores = {"demands": {"Ayr": 15, "Rye": 10}, "surplus": True}
     with pytest.warns(InputWarning, match=f"Row 2, column '{header}' has no number, so 'Oban' sends nothing"):
-        assert cost(read(MATRIX, supplies=f"plant,{header}\nOban,\nDiss,40\n", demands=stores)) == 120
+        assert cost(read(MATRIX, supplies=f"plant,{header}\nOban,\nDiss,40\n", **stores)) == 120
     for cell, value in (0, 120), ("unlimited", 60):
-        assert cost(read(MATRIX, supplies=f"plant,{header}\nOban,{cell}\nDiss,40\n", demands=stores)) == value
+        assert cost(read(MATRIX, supplies=f"plant,{header}\nOban,{cell}\nDiss,40\n", **stores)) == value
 
 
 @pytest.mark.parametrize("table", ["Week,Ayr,Rye,Wem\n1,5,,7\n2,6,,8\n", "store,demand\nAyr,5\nRye,\n"])
@@ -241,9 +247,17 @@ def test_probabilities_that_miss_the_whole(weights, total, read):
 # Matrices
 
 
-@pytest.mark.parametrize("names", [("MIN", "DEN"), ("DEN", "MAX"), ("SUM", "NET")])
+@pytest.mark.parametrize("names", [("MIN", "DEN"), ("DEN", "MAX"), ("SUM", "NET"), ("Min", "Denver")])
 def test_places_whose_codes_are_words(names, read):
     assert cost(read(",AYR,RYE,WEM,Supply\n{},2,5,8,20\n{},6,3,4,30\nDemand,15,10,25,\n".format(*names))) == BEST
+
+
+def test_a_fixed_cost_in_a_margin(read):
+    with pytest.warns(InputWarning, match="The column 'Fixed cost' is left out"):
+        assert (
+            cost(read(",Ayr,Rye,Wem,Fixed cost,Supply\nOban,2,5,8,90,20\nDiss,6,3,4,70,30\nDemand,15,10,25,,\n"))
+            == BEST
+        )
 
 
 def test_a_last_code_may_be_a_margin(read):
@@ -252,8 +266,9 @@ def test_a_last_code_may_be_a_margin(read):
 
 
 @pytest.mark.parametrize("margins", [(15, 13, "8,8,12,28"), (5, 4.33, "4,4,6,4.67")], ids=["sums", "means"])
-def test_a_pivot_table_s_margins(margins, read):
-    table = "from,Ayr,Rye,Wem,All\nOban,2,5,8,{}\nDiss,6,3,4,{}\nAll,{}\n".format(*margins)
+@pytest.mark.parametrize("name", ["All", "Grand Total"])
+def test_a_pivot_table_s_margins(name, margins, read):
+    table = "from,Ayr,Rye,Wem,{0}\nOban,2,5,8,{1}\nDiss,6,3,4,{2}\n{0},{3}\n".format(name, *margins)
     instance = read(table, supplies=ENDS)
     assert (len(instance.tails), cost(instance)) == (6, BEST)
 
@@ -285,6 +300,7 @@ def test_a_hub_on_both_sides_of_a_matrix(supplies, read):
         ("costs", "miles", (3, 6, 9, 7, 4, 5)),
         ("costs", "inbound_capacity", (9, 9, 9, 9, 9, 9)),
         ("haulage_cost", "baking_cost", (3, 3, 3, 4, 4, 4)),
+        ("rates", "today", (9, 9, 2, 6, 1, 9)),
         ("rates", "tolls", (1, 2, 3, 3, 2, 1)),
         ("one", "other", (200, 500, 800, 600, 300, 400)),
     ],

@@ -179,7 +179,10 @@ def _unlike_scenarios(readings: Sequence[Reading]) -> list[str]:
         for title, in_title, in_header in zip(titles, *said, strict=True)
         if in_header - shared[1] or (in_title - shared[0] and not is_scenario_name(title))
     ]
-    if all(v.MONEY.intersection(tokens(title)) for title in titles) and not any(map(is_scenario_name, titles)):
+    priced = [title for title in titles if v.MONEY.intersection(tokens(title))]
+    if priced:  # beside "costs", "today" may be the plan
+        odd = odd or [title for title in titles if title not in priced and v.TODAY.intersection(tokens(title))]
+    if priced == titles and not any(map(is_scenario_name, titles)):
         odd = odd or titles[1:]  # such as "freight costs" and "making costs"
     costs = (np.abs(own.draft.costs[:, :1000]) for own in readings)
     sizes = [np.median(usual) if (usual := own[np.isfinite(own) & (own > 0)]).size else np.nan for own in costs]

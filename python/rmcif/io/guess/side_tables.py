@@ -34,7 +34,7 @@ from rmcif.io.job import parts
 from rmcif.io.load.columns import OPERAND
 from rmcif.io.load.network import amounts
 from rmcif.io.names import loose, tokens
-from rmcif.io.remarks import naming
+from rmcif.io.remarks import at, naming
 from rmcif.model.numbers import as_array, first
 from rmcif.model.scenarios import checked_names
 from rmcif.model.vertices import Label, as_label
@@ -61,9 +61,10 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
         spare=bool(given.keys() & {"surplus", "shortage"} or is_max or claims["max_supply"] or claims["shortage"])
     )
     sites.settle_limits(may_fill=not ends and not given.keys() & {"flow_value", "shortage"})
-    remarks.warnings += doubts.unlike_units(sites.headers)
+    places = ", ".join(filter(None, dict.fromkeys(sites.places)))
+    remarks.warnings += [at(places, text) for text in doubts.unlike_units(sites.headers)]
     if not ends:
-        remarks.warnings += [*doubts.idle_ends(sites), *doubts.turned_signs(sites)]
+        remarks.warnings += [*doubts.idle_ends(sites), *(at(places, text) for text in doubts.turned_signs(sites))]
     if draft.shown and not (choices.assign or sketch.file or "source" in given):
         stated = draft.graph.labels[np.logical_or(*amounts(draft, given))].tolist()
         remarks.warnings += doubts.blocked_hubs(sites, set(stated))
@@ -77,11 +78,11 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
         claim for role in ("demand", "max_demand", "shortage", "max_supply") for claim in claims[role].values()
     )
     if must_balance and has_no_need and 0 < sites.total("supply") < np.inf:
-        with naming(", ".join(dict.fromkeys(sites.places))):
+        with naming(places):
             raise InputError("No vertex has a demand. Give it as a negative supply, or in a column 'demand'.")
     may_lack = ends or sketch.file or claims["shortage"] or given.keys() & {"shortage", "flow_value", "supplies"}
     if sites.total("demand") and not (may_lack or sites.total(*OFFERS, "min_supply")):
-        with naming(", ".join(filter(None, dict.fromkeys(sites.places)))):
+        with naming(places):
             raise InputError(
                 f"No vertex has a supply. Add a table of what each source has to {option('supplies')}, or name one "
                 f"{option('source')} that has enough."

@@ -29,6 +29,7 @@ from rmcif.model.numbers import Mask
 from rmcif.model.vertices import Label
 
 _LINES: Final = ("row", "column")
+_LEFT_OUT: Final = ("total", "lump sum")
 _SERIAL: Final = re.compile(r"[ _-]([A-Z]|\d{1,3})$|[a-z]\d{1,3}$")  # as in "Supply 2", which is a place
 
 
@@ -43,6 +44,8 @@ def margin_roles(names: Sequence[str]) -> dict[int, str]:
     roles = {}
     for i in {*range(min(3, len(names))), *range(max(len(names) - 5, 0), len(names))}:
         role = site_role(names[i]) or ("total" if re.match(f"{v.TOTAL}|^all$", names[i]) else None)
+        if not role and v.MONEY & (said := set(tokens(names[i]))) and said & (v.NOT_BY_UNIT | {"per"}):
+            role = "lump sum"  # such as "Fixed cost"
         is_place = _SERIAL.search(names[i]) or (i < len(names) - 1 and _is_code(names[i], names))
         if role and role not in ("x", "y", "amount") and not is_place:
             roles[i] = role
@@ -67,11 +70,12 @@ class Margins:
             for names in self.names
         ]
         settle_mark(
-            table, {c: self.roles[1].get(i, "total") not in ("total", "vertex_cost") for i, c in enumerate(columns)}
+            table, {c: self.roles[1].get(i, "total") not in (*_LEFT_OUT, "vertex_cost") for i, c in enumerate(columns)}
         )
         numbers = Cells([(table, column) for column in columns]).numbers
         self._cells = numbers.cast(pl.Float64).to_numpy().reshape(len(columns), -1).T  # with NaN for a word
         if not is_bare:
+            self._keep_places()
             self._find_unnamed()
 
     def inner(self) -> list[list[int]]:
@@ -83,6 +87,15 @@ class Margins:
     def is_turned(self) -> bool:
         """Whether the destinations are down and the origins across."""
         return "demand" in self.roles[1].values() or not {"supply", "max_supply"}.isdisjoint(self.roles[0].values())
+
+    def _keep_places(self) -> None:
+        """A line such as "Min" that has a supply or a demand of its own, in the other margin, is a place."""
+        for axis, own in enumerate(self.roles):
+            lines = self._cells.T if axis else self._cells
+            across = [i for i, role in self.roles[1 - axis].items() if role in AMOUNTS]
+            for line in [i for i, role in own.items() if role not in (*AMOUNTS, *_LEFT_OUT)] if across else ():
+                if (lines[line, across] > 0).all():
+                    del own[line]
 
     def _find_unnamed(self) -> None:
         """Margins under other names: a "Total" that is not the costs', or a last row and column that meet in a sum."""
@@ -101,7 +114,9 @@ class Margins:
         for axis, (own, names) in enumerate(zip(self.roles, self.names, strict=True)):
             if list(own.items()) == [(len(names) - 1, "total")]:
                 is_sum = np.allclose(body.sum(axis=axis), lines[axis], rtol=0, atol=0.51)
-                is_margin = not is_sum and {"average", "mean", "all"}.isdisjoint(tokens(names[-1]))
+                means = body.sum(axis=axis) / np.isfinite(cells[:-1, :-1]).sum(axis=axis).clip(1)
+                is_mean = np.allclose(means, lines[axis], rtol=0, atol=0.051)
+                is_margin = not (is_sum or is_mean) and {"average", "mean", "all"}.isdisjoint(tokens(names[-1]))
             else:
                 # One plant may have as much as all the others, so a corner that is their sum proves little.
                 is_beside = named[1 - axis] and (corner != sums[1 - axis] or lines[axis].min() > body.max())
@@ -128,11 +143,13 @@ class Margins:
             takes, own = axis == is_turned, self.roles[axis]
             if role == "capacity":
                 role = "throughput" if {"supply", "demand"} & {*own.values()} else "demand" if takes else "max_supply"
-            meaning = "left out" if role == "total" else f"the {MEANING[role]}"
+            meaning = "left out" if role in _LEFT_OUT else f"the {MEANING[role]}"
             said.append(f"The {_LINES[axis]} {quote(self.names[axis][line])} is {meaning}.")
             if _is_code(self.names[axis][line], self.names[axis]):
                 table.remarks.warn(f"{said[-1]} If it is a place, give it a longer name.")
-            if role == "total":
+            if role == "lump sum":
+                table.remarks.warn(f"{said[-1]} A site's only cost is one for each unit.")
+            if role in _LEFT_OUT:
                 continue
             headers += [self.names[axis][line]] * (role in (*AMOUNTS, "min_supply", "throughput"))
             columns = [self._columns[line]] if axis else [self._columns[i] for i in inner[1]]

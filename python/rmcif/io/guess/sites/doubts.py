@@ -18,7 +18,7 @@ from rmcif.io.guess.sites.words import ROLE_WORDS, gist, period_in
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.names import is_unnamed, tokens, words
 
-_DESCRIPTIVE: Final = v.PLACES | v.REGIONS | v.KINDS | v.LABELS | v.REMARKS | v.FILLER | v.SITE_DETAILS
+_DESCRIPTIVE: Final = v.PLACES | v.REGIONS | v.KINDS | v.LABELS | v.REMARKS | v.ID_MARKS | v.SITE_DETAILS | {"of"}
 _NO_GOODS: Final = v.ATTRIBUTE_WORDS | v.TIME | v.PHYSICAL | v.FACTS | v.DEMAND | v.LEAD  # to count a price by
 _SAME_UNIT: Final = {"tonne": "t", "ton": "t", "mt": "t", "tonnage": "t", "liter": "litre", "truckload": "load"}
 _THOUSANDS: Final = frozenset({"000", "1000", "k", "thousand", "thousands", "million", "millions"})
@@ -31,15 +31,17 @@ def unused_labels(table: Guessed, used: Collection[int]) -> Iterator[str]:
     for column in (column for column in free[:200] if not is_unnamed(table.names[column])):
         name, cells = table.names[column], as_text(table.cells[column]).drop_nulls()
         values, said = cells.unique(maintain_order=True), tokens(name)
-        is_state = words(name).removeprefix("is ") in v.STATES or bool(re.match(v.PATTERNS["shut"], name))
-        if column in numbers and not is_state:
-            continue
+        is_state = bool(v.STATES & {*said, words(name)} or re.match(v.PATTERNS["shut"], name))
+        if said == ("capacity",) or (column in numbers and not (is_state and len(values) < 3)):
+            continue  # numbers that are left out have a remark of their own
         # A short word, such as "N" or "No", means "closed" only under a header that asks.
         starts = values if is_state else values.str.extract(r"^(\w{4,})").drop_nulls()
-        is_shut = starts.str.contains(v.PATTERNS["shut"]).any() or (is_state and 0 < len(cells) < len(table.rows))
+        is_shut = starts.str.contains(v.PATTERNS["shut"]).any()
+        is_ticked = is_state and 0 < len(cells) < len(table.rows)
+        has_groups = len(values) > 1 and (is_state or len(values) < max(len(cells), 3))
         are_kinds = all(v.singular(tokens(value)) & (v.PLACES | v.SUPPLY | v.DEMAND) for value in values[:20])
         is_described = are_kinds or all(v.singular((word,)) & _DESCRIPTIVE for word in said)
-        if is_shut or (len(values) > 1 and (is_state or len(values) < len(cells)) and not is_described):
+        if is_shut or ((is_ticked or has_groups) and not is_described):
             yield (
                 f"The column {quote(name)} ({quote_all(values.to_list(), 3)}) was left out, so every site is open, "
                 "and all have the same goods in the same unit."
@@ -67,7 +69,8 @@ def _unit(header: str) -> frozenset[str]:
     marked = {*tokens(" ".join(re.findall(r"[(\[](.*?)[)\]]", header))), *(x for x in said[1:][-1:] if len(x) < 4)}
     marked -= ROLE_WORDS | v.LEAST | v.PERIODS | v.LEVELS | v.USUAL | v.OUTLOOKS
     found = {x.removesuffix("s") for x in said if v.are_units([x]) or (x in marked and x.isalpha())}
-    found |= _THOUSANDS.intersection(said)
+    found -= set() if "(units" in header.lower() else {"unit"}  # which is else a word for any goods
+    found |= _THOUSANDS.intersection(said) | v.TIME.intersection(said)
     return frozenset(_SAME_UNIT.get(x, x) for x in found - v.ANY_UNIT if not (is_moment(x) or period_in(f"per {x}")))
 
 
@@ -112,7 +115,7 @@ def turned_signs(sites: Sites) -> Iterator[str]:
 def blocked_hubs(sites: Sites, stated: Collection[object]) -> Iterator[str]:
     """A name on both sides of a matrix that neither has nor needs anything can only be meant as a hub."""
     sides = ((name, label) for label, name in sites.draft.shown.items())
-    if hubs := [own[0] for own in sides if not any(x in stated or sites.has_amount(x, zero=False) for x in own)]:
+    if hubs := [own[0] for own in sides if not any(x in stated or sites.has_amount(x) for x in own)]:
         yield (
             f"Nothing passes through a name on both sides of a matrix, such as {quote_all(hubs, 3)}. For a hub, give "
             "a row for each arc."

@@ -130,10 +130,9 @@ class Sites:
     def total(self, *roles: str) -> float:
         return sum(claim.high for role in roles for claim in self.claims[role].values())
 
-    def has_amount(self, label: Label, *, zero: bool = True) -> bool:
-        """Whether any table says what a vertex has or needs. With `zero`, an amount of 0 counts."""
-        own = (self.claims.get(role, {}).get(label) for role in (*OFFERS, "min_supply", "demand", "max_demand"))
-        return any(claim is not None and (zero or bool(claim)) for claim in own)
+    def has_amount(self, label: Label) -> bool:
+        """Whether a vertex has or needs anything."""
+        return any(self.claims.get(role, {}).get(label) for role in (*OFFERS, "min_supply", "demand", "max_demand"))
 
     def fall_back_on(self, margins: Claims) -> None:
         """Take from a matrix's margins whatever no vertex table has said."""

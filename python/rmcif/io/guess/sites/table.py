@@ -22,7 +22,7 @@ from rmcif.io.guess.sites.gathered import OFFERS, Claim, Sites, Unknown
 from rmcif.io.guess.sites.header import SiteTable, Turned
 from rmcif.io.guess.sites.kinds import Kinds
 from rmcif.io.guess.sites.values import SiteValues, numbers_in, period_columns
-from rmcif.io.guess.sites.words import AMOUNTS, MEANING, site_role
+from rmcif.io.guess.sites.words import AMOUNTS, MEANING, period_in, site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.load.vertices import AXES
@@ -68,13 +68,17 @@ def read_sites(table: Guessed, sites: Sites, sketch: Sketch, *, demands: bool) -
 
 def _keep_evidence(table: Guessed, values: SiteValues, sites: Sites, place: str) -> None:
     """Keep what can be judged only once all tables are read: units, signs and empty cells."""
+    if isinstance(table, Turned):  # a row for each "Week" has a week's demand
+        sites.headers += filter(period_in, [table.whole.names[table.whole.roles["scenario"]]])
     for role, (column, *others) in values.columns.items():
         name, numbers = table.names[column], values.numbers[role]
         if role in (*AMOUNTS, "min_supply", "throughput") and not (others or isinstance(table, Turned)):
             sites.headers.append(name)
-        if role == "supply" and (numbers < 0).any() and not others:
+        is_signed = role == "supply" and (numbers < 0).any()
+        if is_signed and not others:
             sites.signed = name, "supply" if values.is_negated else "demand"
-        if role in ("max_supply", "capacity", "demand"):
+        is_offer = role in OFFERS or (role == "capacity" and values.columns.keys().isdisjoint(OFFERS))
+        if role == "demand" or (is_offer and not is_signed):
             for i in np.flatnonzero(np.isnan(numbers).all(axis=0)).tolist():
                 if (label := sites.spelling(values.labels[i])) is not None:
                     side, label = ("demand", sites.arrival(label)) if role == "demand" else ("max_supply", label)
