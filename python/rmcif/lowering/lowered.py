@@ -26,6 +26,7 @@ from rmcif.model.prices import SHORT_DECIMAL
 
 EASY_TICKS: Final = 2**34  # the core's floats still tell whole costs of this size apart
 SMALL: Final = 200_000  # costs: below this, showing the core every scenario is quicker than sampling them
+_LARGEST_POWER: Final = 800  # of two: times any cost and any amount, it is still a float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,8 @@ class Lowered:
     scale: Fraction = Fraction(1)
     """The core's units in a tick."""
     is_exact: bool = True
+    row_powers: Ints | None = None
+    """If given, each row of costs was also multiplied by 2 to this power, so that only ratios within a row hold."""
 
     def translating(self) -> AbstractContextManager[None]:
         return translating(self.network, self.stretches, self.sample)
@@ -60,9 +63,19 @@ class Lowered:
 
     def offsets(self, optima: Array) -> Ints:
         """Scenario optima in ticks, for the core. Rounding them up can only lower a regret."""
-        scaled = [math.ceil(Fraction(optimum) * self.scale) for optimum in self.sample.rows(optima).tolist()]
+        scaled = self._scaled(optima)
         limits.check(max(map(abs, scaled)), limits.AMOUNT, "units of cost in a scenario's optimum")
         return np.array(scaled, dtype=np.int64)
+
+    def can_hold(self, optima: Array) -> bool:
+        """Whether these scenario optima are within the core's range, in its units."""
+        return max(map(abs, self._scaled(optima))) <= limits.AMOUNT
+
+    def _scaled(self, optima: Array) -> list[int]:
+        rows = self.sample.rows(optima).tolist()
+        if self.row_powers is not None:
+            rows = [Fraction(z) * Fraction(2) ** power for z, power in zip(rows, self.row_powers.tolist(), strict=True)]
+        return [math.ceil(Fraction(optimum) * self.scale) for optimum in rows]
 
 
 class Lowering:
@@ -139,6 +152,22 @@ class Lowering:
                     if error.args[0] != "range" or not self.may_round:
                         raise
             return Lowered(network, stretches, sample, *units.rounded(network, stretches, costs, fixed), is_exact=False)
+
+    def showing_ratios(self, sample: Sample, optima: Array, most: float) -> Lowered:
+        """The core's network for relative regret, with each scenario's costs in units of about its own optimum.
+
+        A scenario that must pay a huge price then does not blur the others. A price of more than `most` such units is
+        clipped, which can only lower a cost.
+        """
+        stretches, costs, fixed = linear(self.network, sample, np.float64)
+        powers = -np.frexp(sample.rows(optima).astype(np.float64))[1].astype(np.int64)
+        # Scaling up stops short of overflow, which only an optimum of next to nothing could cause.
+        powers = np.minimum(powers, _LARGEST_POWER)
+        costs = np.minimum(np.ldexp(costs, powers[:, None]), most)
+        fixed = np.ldexp(fixed.astype(np.float64), powers)
+        with translating(self.network, stretches, sample):
+            core, scale = units.rounded(self.network, stretches, costs, fixed)
+        return Lowered(self.network, stretches, sample, core, scale, is_exact=False, row_powers=powers)
 
 
 def has_plan(model: Model, run: Run) -> bool:

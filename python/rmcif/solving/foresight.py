@@ -56,7 +56,7 @@ def _cheapest(lowering: Lowering, row: int, run: _core.Run) -> Cheapest | None:
         if solved is None:
             return None
         plan, bound = lowered.plan(solved[0]), lowered.ticks(solved[1].item(row))
-        potentials = solved[2] if lowered.is_exact else solved[2] / float(lowered.scale)
+        potentials = solved[2] if lowered.is_exact else solved[2] * float(1 / lowered.scale)
         is_true = lowered.is_exact and not lowering.is_clipped(level)
         cost = bound if is_true else scenario_costs(lowering.model, plan).item(row)
         # Coarser units prove more of a huge price, but may see less of the small ones.

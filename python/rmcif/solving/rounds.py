@@ -19,7 +19,7 @@ from rmcif.results.outcome import Outcome
 from rmcif.results.score import Score
 from rmcif.solving.best import Best
 from rmcif.solving.native import Request, run_core
-from rmcif.solving.stand_ins import StandIn, stand_ins
+from rmcif.solving.stand_ins import StandIn, ratio_stand_ins, stand_ins
 
 PILOT_SCENARIOS: Final = 12  # the plan for their mean shows which scenarios are likely to decide
 MISJUDGED: Final = 1.0  # a round ends early once it misjudges its plan by this multiple of its own remaining gap
@@ -33,18 +33,22 @@ def solve_in_rounds(request: Request, lowering: Lowering, first: Lowered | None,
     def is_over() -> bool:
         return bool(request.budget.run.stop_reason()) or best.is_within(request.target)
 
-    for stand_in in stand_ins(best, lowering.ceilings, lowered.network.model):
+    last_resorts = ratio_stand_ins(best) if lowering.ceilings else []
+    for stand_in in stand_ins(best, lowering.ceilings, lowered.network.model, last_resorts):
+        is_true = stand_in.model is best.model and stand_in.ratio_ceiling is None
         sample: Sample | None = lowered.sample
         while sample is not None:
             try:
-                if stand_in.model is not lowered.network.model or sample is not lowered.sample:
-                    lowered = lowering.showing(stand_in.model, sample)
+                lowered = _showing(lowering, stand_in, sample, lowered)
             except NegativeCycle:
-                if stand_in.model is best.model:
+                if is_true:
                     raise
                 break  # the clipping may be what made it negative
             except TooManyStretches:
                 return best.outcome(ending, request.target)
+            optima = stand_in.optima if best.criterion.needs_optima else None
+            if not is_true and optima is not None and not lowered.can_hold(optima):
+                break  # the prices were clipped to a tiny fraction of what is paid, as beside a residue of floats
             found, judged = _round(request, lowered, best, stand_in, may_end_early=True)
             is_cut_short = found.ending == "interrupted" and not is_over()
             if is_cut_short and not _sees_too_little(lowered, best, stand_in, found.plan, judged):
@@ -59,6 +63,15 @@ def solve_in_rounds(request: Request, lowering: Lowering, first: Lowered | None,
             if sample is None and stand_in.is_enough(best, found.plan, judged):
                 return best.outcome(ending, request.target)
     return best.outcome(ending, request.target)
+
+
+def _showing(lowering: Lowering, stand_in: StandIn, sample: Sample, last: Lowered) -> Lowered:
+    """The core's network for a round: the `last` one again, if that shows the same."""
+    if stand_in.ratio_ceiling is not None:
+        assert stand_in.optima is not None
+        return lowering.showing_ratios(sample, stand_in.optima, stand_in.ratio_ceiling)
+    is_same = stand_in.model is last.network.model and sample is last.sample and last.row_powers is None
+    return last if is_same else lowering.showing(stand_in.model, sample)
 
 
 def _grown(lowered: Lowered, best: Best, judged: Score) -> Sample | None:

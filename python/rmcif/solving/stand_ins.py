@@ -6,13 +6,16 @@ what most huge prices mean. The true model comes last.
 Sometimes every plan pays a huge price: a store has only barred lanes, or a dummy plant stands for unmet demand. The
 least that is paid above the ceiling is then a constant of each scenario. Taking it out leaves the solver the small
 costs that plans do differ by, and putting it back keeps the bound tight.
+
+Relative regret cannot have a constant taken out, since it divides by the optima. But it is the same in any unit of
+money, so the core is shown each scenario in a unit of its own: see `ratio_stand_ins`.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -25,6 +28,8 @@ from rmcif.results.score import Score, score
 from rmcif.solving.best import Best
 from rmcif.solving.foresight import cheapest
 
+RATIO_CEILINGS: Final = (2.0**4, 2.0**14, 2.0**24, 2.0**34, 2.0**44)  # each blurs the costs more than the last
+
 
 class StandIn(NamedTuple):
     model: Model
@@ -36,6 +41,8 @@ class StandIn(NamedTuple):
     """Whether every plan pays a clipped price, in some scenario."""
     least_outside: float = math.inf
     """No plan that this model forbids has a lower true objective."""
+    ratio_ceiling: float | None = None
+    """If given, each scenario is shown in units of its optimum, with no price above this many of them."""
 
     def true_bound(self, bound: float) -> float:
         return min(bound + self.constant, self.least_outside)
@@ -55,11 +62,25 @@ class StandIn(NamedTuple):
     def is_enough(self, best: Best, plan: Ints, judged: Score) -> bool:
         """Whether, with this as its last plan, a later stand-in would have nothing to add."""
         assert judged.objective is not None
+        if self.ratio_ceiling is not None:
+            return 1 + judged.objective < self.ratio_ceiling  # a plan that pays a clipped price costs more than that
         return judged.objective <= self.least_outside and not self.underrates(best, plan, judged)
 
 
-def stand_ins(best: Best, tops: list[float], first: Model | None = None) -> Iterator[StandIn]:
-    """In the order to try them. `first` is the model under the lowest ceiling, if the caller has made it already."""
+def ratio_stand_ins(best: Best) -> list[StandIn]:
+    """Those that only the core can be shown, and only for relative regret."""
+    tops = RATIO_CEILINGS if best.criterion.name == "relative" else ()
+    return [StandIn(best.model, best.optima, ratio_ceiling=ceiling) for ceiling in tops]
+
+
+def stand_ins(
+    best: Best, tops: list[float], first: Model | None = None, last_resorts: Sequence[StandIn] = ()
+) -> Iterator[StandIn]:
+    """In the order to try them.
+
+    `first` is the model under the lowest ceiling, if the caller has made it already. The `last_resorts` come just
+    before the true model.
+    """
     for ceiling in tops:
         shown, first = first or ceilings.clipped(best.model, ceiling), None
         if shown is best.model:
@@ -72,6 +93,7 @@ def stand_ins(best: Best, tops: list[float], first: Model | None = None) -> Iter
             yield StandIn(shown, best.optima, min(forced), is_forced=True)
         elif best.criterion.name != "relative":  # its denominators would change
             yield StandIn(shown, np.array((best.optima.astype(object) - forced).tolist()), is_forced=True)
+    yield from last_resorts
     yield StandIn(best.model, best.optima)
 
 
