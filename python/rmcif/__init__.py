@@ -4,6 +4,9 @@ instance = rmcif.read("lanes.csv", source="Depot", sink="Port", flow_value=40)
 result = rmcif.solve(instance, criterion="regret")
 """
 
+from rmcif import startup as _startup  # noqa: F401 - first, since it guards the other imports
+
+# isort: split
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 

@@ -10,19 +10,22 @@ from typing import Any
 import click
 
 import rmcif
+from rmcif import startup
 from rmcif.cli.terminal import open_closed_streams, warn
 from rmcif.cli.wildcards import with_wildcards
 from rmcif.errors import on_command_line
 
 COMMANDS = ["solve", "describe", "evaluate", "compare", "sensitivity", "generate", "study", "export"]
-FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, 130
+FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 1, 2, 3, startup.INTERRUPTED
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     open_closed_streams()
     try:
         given = list(sys.argv[1:] if arguments is None else arguments)
-        with _speaking(), _group().make_context("rmcif", given) as context:
+        group = _group()
+        startup.finish()
+        with _speaking(), group.make_context("rmcif", given) as context:
             context.command.invoke(context)
     except click.exceptions.Exit as stop:
         return stop.exit_code

@@ -16,12 +16,15 @@ from rmcif.results.count import cost_parts, demand_met, lacking, left_over
 from rmcif.results.plan import plan_behind
 from rmcif.results.routes import trips
 from rmcif.results.today import current_costs
+from rmcif.results.words import encodable
 
 if TYPE_CHECKING:
     import polars as pl
 
     from rmcif.results.result import Result
 
+POSITION_HEADER: Final = "Position in input"
+"""A workbook report's header for `arc`, by which it is read back."""
 _OURS: Final = (
     *("arc", "tail", "head", "flow", "capacity", "utilization", "mean_cost", "worst_cost", "current", "change"),
     *("overflow", "stops", "arcs", "amount", "vertex", "limit", "saving", "loss", "saving_at_most", "loss_at_most"),
@@ -179,6 +182,8 @@ def _frame(columns: Mapping[str, Any]) -> pl.DataFrame:
     import polars as pl
 
     def series(values: Any) -> pl.Series:
+        if isinstance(values, tuple):
+            return pl.Series(list(map(encodable, values)), dtype=pl.String)
         if not isinstance(values, np.ndarray):
             return pl.Series(values)
         plain = np.ma.getdata(values)

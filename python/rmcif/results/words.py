@@ -36,7 +36,8 @@ def number(value: float) -> str:
     if isinstance(value, int | np.integer) or 1e10 <= abs(value) < 1e18:
         return f"{round(value):,}"
     is_endless = not math.isclose(value, round(value, 4), rel_tol=1e-12)  # as a mean often is
-    return f"{value:,.2f}" if is_endless and abs(value) >= 100 else f"{value:,.10g}"
+    has_one_place = not float(round(value, 4)).is_integer() and round(value, 4) == round(value, 1)
+    return f"{value:,.2f}" if (is_endless or has_one_place) and abs(value) >= 100 else f"{value:,.10g}"
 
 
 def percent(share: float) -> str:
@@ -58,6 +59,11 @@ def count(amount: float, thing: str) -> str:
 def printable(text: object) -> str:
     """`text` with its control codes spelt out, so that a terminal shows them and obeys none."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def encodable(text: str) -> str:
+    """`text` with any lone surrogate spelt out. Python has those in the name of a file that is not UTF-8."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def decimals(size: float) -> int:

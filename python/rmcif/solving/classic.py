@@ -18,7 +18,7 @@ from rmcif.results.outcome import Outcome, result_of
 from rmcif.results.result import Result, instance_behind
 from rmcif.solving import foresight
 from rmcif.solving.native import DEFAULT_GAP
-from rmcif.solving.running import Budget
+from rmcif.solving.running import Budget, despite_lost_workers
 
 _BATCH_COSTS: Final = 20_000_000  # in one task: 160 MB to send, and enough scenarios for warm starts to pay
 _FEWEST_BATCHES: Final = 16  # so that a small history still keeps the workers busy
@@ -52,7 +52,10 @@ def scenario_optima(instance: Instance, threads: int | None = None, *, executor:
         A number for each scenario: int64 for whole prices and amounts, else float64.
     """
     lowering = lowering_of(instance)
-    ticks = completed_optima(lowering, threads) if executor is None else _spread(lowering, threads, executor)
+    if executor is None:
+        ticks = completed_optima(lowering, threads)
+    else:
+        ticks = despite_lost_workers(lambda: _spread(lowering, threads, executor))
     return np.asarray(lowering.model.money(ticks))
 
 

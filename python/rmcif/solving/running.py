@@ -1,15 +1,18 @@
 """One call's use of the core: its clock, its threads, and what interrupted it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import Event
 from typing import TypeVar
 
 from rmcif._core import Run
+from rmcif.errors import RmcifError
 from rmcif.model.arguments import real, thread_count
 
 T = TypeVar("T")
+
+_ATTEMPTS = 3  # at work on an executor that keeps losing its workers
 
 stop: ContextVar[Event | None] = ContextVar("stop", default=None)
 """Ctrl-C reaches only the main thread. A solve on another thread takes the setting of this event for one."""
@@ -56,3 +59,24 @@ class Budget:
             raise raised
         assert answer is not None
         return answer
+
+
+def despite_lost_workers(attempt: Callable[[], T]) -> T:
+    """Call `attempt`, which sends data and tasks to an executor, and call it again if the tasks are cancelled.
+
+    Dask cancels them when it loses the worker that holds their data, which only the caller can send again.
+    """
+    from concurrent.futures import CancelledError
+
+    for _ in range(_ATTEMPTS):
+        try:
+            return attempt()
+        except CancelledError as error:
+            cause = error
+        except Exception as error:
+            if type(error).__name__ != "KilledWorker":  # Dask's, which is not ours to import
+                raise
+            raise RmcifError(f"Each worker that took a task died, perhaps for lack of memory: {error}") from error
+    raise RmcifError(
+        f"The executor cancelled its tasks {_ATTEMPTS} times, as when it loses a worker. {cause}"
+    ) from cause

@@ -29,9 +29,10 @@ class Workers:
         """What each task makes of the model, in order, behind a progress bar."""
         room, found = max(2, _COSTS_IN_FLIGHT // max(1, model.costs.values.size)), list[T]()
         can_share = hasattr(self.executor, "scatter")  # Dask sends data this way only once
-        shared = self.executor.scatter(model, hash=False) if can_share and tasks else model
-        waiting: deque[Any] = deque()
-        with progress(title, self.shown, len(tasks)) as advance:
+
+        def run_the_rest() -> list[T]:
+            shared = self.executor.scatter(model, hash=False) if can_share and tasks else model
+            waiting: deque[Any] = deque()
             try:
                 while len(found) < len(tasks):
                     for task in tasks[len(found) + len(waiting) : len(found) + room]:
@@ -42,7 +43,10 @@ class Workers:
             finally:
                 for future in waiting:
                     future.cancel()
-        return found
+            return found
+
+        with progress(title, self.shown, len(tasks)) as advance:
+            return running.despite_lost_workers(run_the_rest)
 
 
 @contextmanager

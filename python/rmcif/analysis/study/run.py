@@ -19,6 +19,7 @@ from rmcif.model.given import additions, user_prices
 from rmcif.model.numbers import varies
 from rmcif.model.prices import Prices
 from rmcif.results.result import Result
+from rmcif.results.words import encodable
 from rmcif.solving.solve import solve
 
 if TYPE_CHECKING:
@@ -115,6 +116,8 @@ def table(rows: list[Row]) -> pl.DataFrame:
     types |= dict.fromkeys(("seconds", "gap", "alpha"), pl.Float64)
     names = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row if name not in _BOOKKEEPING)])
     columns = {name: [row.get(name) for row in rows] for name in names}
+    for name in ("instance", "method", "error"):
+        columns[name] = [text and encodable(text) for text in columns[name]]
     for name in ("objective", "lower_bound"):
         types[name] = pl.Float64 if any(isinstance(value, float) for value in columns[name]) else pl.Int64
     return pl.DataFrame([pl.Series(name, values, types.get(name), strict=False) for name, values in columns.items()])

@@ -18,6 +18,7 @@ from rmcif.model import limits
 from rmcif.model.given import features
 from rmcif.model.numbers import UNLIMITED, Ints
 from rmcif.model.vertices import label_column
+from rmcif.results.words import encodable
 
 
 def arc_table(instance: Instance) -> pl.DataFrame:
@@ -26,6 +27,8 @@ def arc_table(instance: Instance) -> pl.DataFrame:
         raise InputError(f"A table of arcs cannot hold {' or '.join(unfit)}. Write JSON or npz.")
     _refuse_blurred(instance.vertices, "vertices")
     names = instance.scenario_names
+    for name in (name for name in names if encodable(name) != name):
+        raise InputError(f"The scenario name {quote(name)} is not valid Unicode. Rename it, or write JSON or npz.")
     columns: dict[str, Any] = {"tail": label_column(instance.tails, ""), "head": label_column(instance.heads, "")}
     if instance.lower.any():
         columns["lower"] = instance.lower
