@@ -11,7 +11,7 @@ import numpy as np
 from rmcif.model.steps import spelling
 from rmcif.report.facts import Facts
 from rmcif.results.summary import key_scenarios
-from rmcif.results.tables import own_columns, unlike
+from rmcif.results.tables import POSITION_HEADER, own_columns, unlike
 from rmcif.results.words import decimals
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ PARTS: Final = {
 _SHARES: Final = ("utilization", "probability", "weight", "demand_met")
 _NAMES: Final = ("tail", "head", "vertex", "scenario", "stops")
 _TODAY: Final = re.compile("today|current|now|actual|shipped|last|as.is", re.IGNORECASE)
-_ALWAYS: Final = ("flow", "current", "change", "amount", "cost")
+_ALWAYS: Final = ("arc", "flow", "current", "change", "amount", "cost")
 
 
 class Column(NamedTuple):
@@ -57,8 +57,8 @@ class Sheet(NamedTuple):
         return self._replace(columns=[column._replace(values=column.values.head(rows)) for column in self.columns])
 
 
-def tables(facts: Facts) -> list[Sheet]:
-    """The arcs come first. An assignment's routes are its pairs, and get no sheet of their own."""
+def tables(facts: Facts, *, numbered: bool = False) -> list[Sheet]:
+    """The arcs come first, `numbered` if asked. An assignment's routes are its pairs, and get no sheet of their own."""
     import polars as pl
 
     arcs = facts.arcs.sort(pl.col("flow").abs(), descending=True, maintain_order=True)
@@ -67,10 +67,9 @@ def tables(facts: Facts) -> list[Sheet]:
     if facts.is_assignment:
         names = sites.with_columns(paired=pl.when(pl.col("handles") > 0).then(pl.lit("yes")).otherwise(pl.lit("no")))
         headers = {"vertex": "Name", "paired": "Paired", **_costs(facts)}
+        caption = "Who goes with what, and what each pair costs."
         return [
-            _arc_sheet(
-                facts, arcs.filter(pl.col("flow") != 0), "Pairs", "Who goes with what, and what each pair costs."
-            ),
+            _arc_sheet(facts, arcs.filter(pl.col("flow") != 0), "Pairs", caption, numbered=numbered),
             _sheet(
                 facts, "Names", "Both sides, the unpaired first.", names.sort("paired", maintain_order=True), headers
             ),
@@ -81,7 +80,9 @@ def tables(facts: Facts) -> list[Sheet]:
     today = " or today's" * ("current" in arcs.columns)
     averaged = " What differs by scenario is given as its average." * (facts.model.demand.supplies.ndim == 2)
     return [
-        _arc_sheet(facts, arcs, "Lanes", f"Each lane in this plan{today}. A cost is for its whole load."),
+        _arc_sheet(
+            facts, arcs, "Lanes", f"Each lane in this plan{today}. A cost is for its whole load.", numbered=numbered
+        ),
         _site_sheet(facts, sites, "Sites", f"A site handles what arrives, plus what it supplies.{averaged}"),
         _scenarios(facts),
         _routes(facts),
@@ -143,7 +144,7 @@ def arc_labels(facts: Facts, arcs: pl.DataFrame) -> list[str]:
     return labels
 
 
-def _arc_sheet(facts: Facts, arcs: pl.DataFrame, title: str, caption: str) -> Sheet:
+def _arc_sheet(facts: Facts, arcs: pl.DataFrame, title: str, caption: str, *, numbered: bool = False) -> Sheet:
     said, amount = facts.model.origin.headers, _amount(facts)
     headers = {"tail": said.get("tail", "From"), "head": said.get("head", "To"), **own_columns(facts.model)}
     if not facts.is_assignment:
@@ -153,7 +154,11 @@ def _arc_sheet(facts: Facts, arcs: pl.DataFrame, title: str, caption: str) -> Sh
     elif "change" in arcs.columns:
         arcs = arcs.with_columns(arcs["change"].sign().replace_strict({-1: "ends", 0: "stays", 1: "new"}))
         headers["change"] = "Change"
-    return _sheet(facts, title, caption, arcs, headers | _costs(facts))
+    headers |= _costs(facts)
+    if numbered:
+        headers["arc"] = POSITION_HEADER
+        caption += f" “{POSITION_HEADER}” tells parallel {facts.lane}s apart when this file is read as a plan."
+    return _sheet(facts, title, caption, arcs, headers)
 
 
 def _site_sheet(facts: Facts, sites: pl.DataFrame, title: str, caption: str) -> Sheet:
@@ -200,7 +205,7 @@ def _routes(facts: Facts) -> Sheet:
 def _amount(facts: Facts) -> str:
     """The header of today's amounts, such as "Pallets", unless it would say that the new ones are today's too."""
     header = facts.model.origin.headers.get("flow", "")
-    return "Amount" if not header or _TODAY.search(header) else header
+    return "Amount" if not header or facts.model.current is None or _TODAY.search(header) else header
 
 
 def _costs(facts: Facts) -> dict[str, str]:

@@ -6,10 +6,12 @@ import math
 from io import BytesIO
 from typing import Any, Final
 
+import numpy as np
+
 from rmcif.report import answer
 from rmcif.report.facts import Facts
 from rmcif.report.sheets import Column, Sheet, findings, tables
-from rmcif.results.words import decimals
+from rmcif.results.words import decimals, encodable
 
 _SHEET_ROWS, _CELL_CHARACTERS, _CELL_DIGITS = 1_048_575, 32_767, 15
 _WIDEST: Final = 70  # characters in a column of a table
@@ -21,12 +23,14 @@ _INK, _FAINT, _ALERT = "#16324f", "#5d6b7a", "#9a3412"
 def workbook_of(facts: Facts) -> bytes:
     from xlsxwriter import Workbook
 
-    sheets, content = tables(facts) + findings(facts), BytesIO()
+    graph = facts.model.graph
+    has_parallel_arcs = len(np.unique(graph.tails * len(graph.labels) + graph.heads)) < len(graph.tails)
+    sheets, content = tables(facts, numbered=has_parallel_arcs) + findings(facts), BytesIO()
     cut = [
         f"The sheet {each.title} has only its first {_SHEET_ROWS:,} rows." for each in sheets if each.rows > _SHEET_ROWS
     ]
     with Workbook(content, {"in_memory": True}) as book:
-        book.set_properties({"title": facts.title})
+        book.set_properties({"title": encodable(facts.title)})
         _summary(book, facts, sheets, facts.left_out() + cut)
         for sheet in sheets:
             _table(book, sheet.head(_SHEET_ROWS))
@@ -108,7 +112,7 @@ def _cell(page: Any, row: int, column: int, value: object, look: Any) -> None:
 
 
 def _text(page: Any, row: int, column: int, text: str, look: Any) -> None:
-    text = text.encode(errors="replace").decode()
+    text = encodable(text)
     text = text if len(text) <= _CELL_CHARACTERS else f"{text[: _CELL_CHARACTERS - 1]}…"
     if text.startswith("<r>") and text.endswith("</r>"):  # which xlsxwriter would take for XML, unless it is in pieces
         page.write_rich_string(row, column, text[0], text[1], text[2:], look)

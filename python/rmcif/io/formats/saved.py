@@ -17,12 +17,13 @@ from rmcif.io.draft import Draft
 from rmcif.model import given, limits
 from rmcif.model.attributes import ATTRIBUTES, names_where
 from rmcif.model.numbers import UNLIMITED, Array, Ints, as_array
+from rmcif.model.origin import Origin
 from rmcif.model.vertices import Graph, graph_of, listed_graph
 
 FORMAT: Final = "rmcif-instance"
 VERSION: Final = max(attribute.version for attribute in ATTRIBUTES.values())
 _NEEDED: Final = ("tails", "heads", "costs")
-_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES)
+_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES, "arc_columns", "arc_id")
 _NUMBERS: Final = (*names_where(kind="price"), *names_where(kind="amount"))
 
 
@@ -125,7 +126,35 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
             graph = graph.among(listed_graph(fields["vertices"]))
     arguments: dict[str, Any] = {key: fields[key] for key in ATTRIBUTES if key in fields}
     arguments |= {key: _decoded(fields[key]) for key in _NUMBERS if key in fields}
-    return Draft(graph, arguments, notes=[f"Keys left out: {quote_all(unknown)}."] if unknown else [])
+    columns, id_column = _read_columns(fields.get("arc_columns", {}), len(graph.tails)), fields.get("arc_id")
+    if id_column not in (None, *columns):
+        raise InputError(f"arc_id is {quote(id_column)}, but must be one of the headers in arc_columns.")
+    notes = [f"Keys left out: {quote_all(unknown)}."] if unknown else []
+    return Draft(graph, arguments, columns=columns, id_column=id_column, notes=notes)
+
+
+def _read_columns(columns: Any, arcs: int) -> dict[str, Array]:
+    if not isinstance(columns, dict):
+        raise InputError(f"arc_columns must map headers to lists, but is {quote(columns)}.")
+    for header, values in columns.items():
+        if not isinstance(values, list) or len(values) != arcs or any(isinstance(x, list | dict) for x in values):
+            raise InputError(f"{quote(header)} in arc_columns must list one value for each of the {arcs:,} arcs.")
+    return {
+        header: np.array(values, dtype=None if {*map(type, values)} in ({int}, {float}) else object)
+        for header, values in columns.items()
+    }
+
+
+def arc_columns(origin: Origin) -> dict[str, Any]:
+    """The keys for the input's other columns, such as a carrier, if it has any. JSON has no NaN, so that is null."""
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, float) and not math.isfinite(value):
+            return None if math.isnan(value) else str(value)
+        return value if isinstance(value, str | int | float | None) else str(value)
+
+    columns = {header: list(map(cell, values.tolist())) for header, values in origin.columns.items()}
+    return {"arc_columns": columns, "arc_id": origin.id_column} if columns else {}
 
 
 def _decoded(value: Any) -> Any:
@@ -157,7 +186,7 @@ def _fields(instance: Instance) -> dict[str, Any]:
     if fields["version"] == 1:
         fields["costs"] = instance.costs
     last = {key: fields.pop(key) for key in ("lower", "capacities", "costs")}
-    return {key: value for key, value in (fields | last).items() if value is not None}
+    return {key: value for key, value in (fields | arc_columns(model.origin) | last).items() if value is not None}
 
 
 def write_json(instance: Instance, file: IO[bytes]) -> None:

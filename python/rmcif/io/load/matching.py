@@ -73,14 +73,18 @@ def matched(rows: Draft, network: Draft, needed: Mask | None = None, *, may_repe
     pairs, wanted = graph.tails * size + graph.heads, np.where(np.minimum(tails, heads) < 0, -1, tails * size + heads)
     numbers = rows.tags.get("\0position", wanted[:0])
     in_range = len(numbers) and numbers.dtype.kind == "i" and 0 <= numbers.min() <= numbers.max() < len(pairs)
-    if in_range and (pairs[numbers] == wanted).all() and not turns(numbers).any():
-        return numbers
     ours, theirs = arc_keys([pairs, wanted], tags := _tags(rows, network))
+    # Positions go stale when the arcs are reordered, so they count only while the ends and the tags bear them out.
+    if in_range and (ours[numbers] == theirs).all() and not turns(numbers).any():
+        return numbers
+    sequence = numbers.argsort(kind="stable") if len(numbers) and numbers.dtype.kind == "i" else np.arange(len(wanted))
+    turn = np.empty_like(sequence)
+    turn[sequence] = turns(theirs[sequence])
     order = ours.argsort(kind="stable")
     start = ours[order].searchsorted(theirs)
     there = ours[order].searchsorted(theirs, "right") - start
     listed = np.sort(theirs).searchsorted(theirs, "right") - np.sort(theirs).searchsorted(theirs)
-    found = order[np.minimum(start + turns(theirs) * (there > 1), len(order) - 1)]
+    found = order[np.minimum(start + turn * (there > 1), len(order) - 1)]
     if may_repeat and "" in rows.tags:  # an id that a job states must be the arc's, whether or not it is needed
         own, given = _text(tags[0][0])[found], _text(tags[0][1])
         there[(own != given).fill_null(False).to_numpy()] = 0
