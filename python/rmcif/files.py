@@ -23,6 +23,11 @@ def as_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))
 
 
+def paths_among(*arguments: object) -> tuple[Path, ...]:
+    """Those of the arguments that are paths, made absolute so that they outlast a change of folder."""
+    return tuple(as_path(each).absolute() for each in arguments if isinstance(each, str | os.PathLike))
+
+
 def suffix_of(path: PathLike) -> str:
     """The suffix that names the format: in lower case, and without a final .gz."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix

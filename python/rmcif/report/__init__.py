@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Final
 
-from rmcif.files import PathLike, check_output, suffix_of, whole_file
-from rmcif.instance import model_of
+from rmcif.files import PathLike, check_output, paths_among, suffix_of, whole_file
 from rmcif.report.facts import facts_of
 from rmcif.report.page import page_of
 from rmcif.report.workbook import workbook_of
-from rmcif.results.result import Result, instance_behind
+from rmcif.results.result import Result, files_behind
 
 if TYPE_CHECKING:
     from rmcif.plot.layout import Positions
@@ -20,7 +19,7 @@ REPORT_SUFFIXES: Final = (".html", ".xlsx")
 
 def write_reports(result: Result, paths: Iterable[PathLike], positions: Positions | None = None) -> None:
     """See `Result.report`."""
-    inputs = model_of(instance_behind(result)).origin.files
+    inputs = files_behind(result) + paths_among(positions)
     targets = [check_output(path, REPORT_SUFFIXES, inputs) for path in paths]
     facts = facts_of(result, positions)
     for target in targets:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,15 @@ class Outcome(NamedTuple):
     potentials: Array | None = None
 
 
-def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Outcome, seconds: float) -> Result:
+def result_of(
+    instance: Instance,
+    criterion: Criterion,
+    method: str,
+    outcome: Outcome,
+    seconds: float,
+    files: tuple[Path, ...] = (),
+) -> Result:
+    """`files` are those that the call read, beside the instance's own."""
     model, plan, bound = model_of(instance), outcome.plan, outcome.bound
     single = criterion.scenario is not None and not model.differs_only_in_costs
     for fault in faults(model.alone(criterion.scenario or 0) if single else model, plan, "plan"):
@@ -66,6 +75,7 @@ def result_of(instance: Instance, criterion: Criterion, method: str, outcome: Ou
         _instance=instance,
         _alpha=criterion.alpha,
         _steps=None if model.step is None else plan,
+        _files=files,
     )
 
 

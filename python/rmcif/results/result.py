@@ -15,6 +15,7 @@ from rmcif.results.routes import routes
 
 if TYPE_CHECKING:
     from os import PathLike
+    from pathlib import Path
 
     import polars as pl
 
@@ -67,6 +68,7 @@ class Result:
     _instance: Instance
     _alpha: float = 0.0
     _steps: Ints | None = None
+    _files: tuple[Path, ...] = ()  # those that the call itself read, such as a plan
 
     def paths(self) -> list[Route]:
         """The flow as (vertices, amount) routes, largest first. A cycle ends where it starts."""
@@ -157,6 +159,11 @@ class Result:
 def instance_behind(result: Result) -> Instance:
     """The instance that a result is a plan for."""
     return result._instance
+
+
+def files_behind(result: Result) -> tuple[Path, ...]:
+    """Every file that went into a result, none of which it may be written over."""
+    return (*model_of(result._instance).origin.files, *result._files)
 
 
 def criterion_behind(result: Result) -> Criterion:

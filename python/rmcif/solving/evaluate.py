@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmcif.errors import InputError, quote
+from rmcif.files import paths_among
 from rmcif.instance import Instance, instance_of, lowering_of, model_of
 from rmcif.model import given
 from rmcif.model.attributes import names_where
@@ -21,7 +22,7 @@ from rmcif.model.numbers import Array, Ints, as_array
 from rmcif.model.steps import exact_steps
 from rmcif.results.count import check
 from rmcif.results.outcome import Outcome, result_of
-from rmcif.results.result import Result
+from rmcif.results.result import Result, files_behind
 from rmcif.solving import foresight
 from rmcif.solving.classic import completed_optima
 from rmcif.solving.defaults import SCORING, takes_defaults
@@ -73,7 +74,9 @@ def evaluate(
     elif goal.needs_optima:
         optima = completed_optima(lowering_of(instance))
     foresight.check_ratio(model, goal, optima)
-    return result_of(instance, goal, "evaluate", Outcome(plan, "feasible", optima), perf_counter() - started)
+    files = files_behind(flow) if isinstance(flow, Result) else paths_among(flow)
+    outcome = Outcome(plan, "feasible", optima)
+    return result_of(instance, goal, "evaluate", outcome, perf_counter() - started, files + paths_among(costs))
 
 
 def _doors() -> ModuleType:

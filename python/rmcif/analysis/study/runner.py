@@ -15,8 +15,8 @@ from rmcif.analysis.study.design import Methods, Source, design, named
 from rmcif.analysis.study.journal import Row
 from rmcif.analysis.study.run import Metrics, Run, digest, table
 from rmcif.errors import InputError, RmcifError
-from rmcif.files import as_path
-from rmcif.instance import Instance
+from rmcif.files import as_path, check_output, paths_among
+from rmcif.instance import Instance, model_of
 from rmcif.io import read
 from rmcif.model.arguments import core_count, whole
 from rmcif.progress import progress as status_line
@@ -24,6 +24,7 @@ from rmcif.solving import running
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
+    from pathlib import Path
 
     import polars as pl
 
@@ -75,6 +76,8 @@ def study(
     workers = None if workers is None else whole(workers, "workers", 1)
     if executor is not None and not isinstance(executor, concurrent.futures.Executor):
         raise InputError("executor must be a concurrent.futures.Executor; for Dask, pass client.get_executor().")
+    if path and path.is_file():
+        check_output(path, inputs=_inputs(sources.values(), read_options or {}))
     earlier = {row["fingerprint"]: row for row in journal.resume(path)} if path else {}
     rows: dict[str, Row] = {}
     order = []
@@ -100,6 +103,18 @@ def study(
                     else:
                         record(fingerprint, run.failure(instance))
     return table([rows[fingerprint] for fingerprint in order])
+
+
+def _inputs(sources: Iterable[Source], options: Mapping[str, Any]) -> list[Path]:
+    """The files that the arguments name. One that only a job names is safe too, since it is no study's file."""
+    named_files: list[Any] = []
+    for each in (*sources, *options.values()):
+        if isinstance(each, Instance):
+            each = model_of(each).origin.files
+        named_files += (
+            each.values() if isinstance(each, Mapping) else each if isinstance(each, list | tuple) else [each]
+        )
+    return list(paths_among(*named_files))
 
 
 def _load(source: Source, options: Mapping[str, Any]) -> Instance | InputError:

@@ -11,8 +11,9 @@ import numpy as np
 
 from rmcif.files import PathLike, check_output, suffix_of, whole_file
 from rmcif.instance import model_of
+from rmcif.io.formats.saved import arc_columns
 from rmcif.io.write.tables import TABLE_SUFFIXES, write_table
-from rmcif.results.result import Result, criterion_behind, instance_behind
+from rmcif.results.result import Result, criterion_behind, files_behind, instance_behind
 
 VERSION: Final = 1
 RESULT_SUFFIXES: Final = (*TABLE_SUFFIXES, ".json")
@@ -21,7 +22,7 @@ RESULT_SUFFIXES: Final = (*TABLE_SUFFIXES, ".json")
 def write_result(result: Result, path: PathLike) -> None:
     """See `Result.write`."""
     instance = instance_behind(result)
-    if suffix_of(check_output(path, RESULT_SUFFIXES, model_of(instance).origin.files)) != ".json":
+    if suffix_of(check_output(path, RESULT_SUFFIXES, files_behind(result))) != ".json":
         write_table(result.to_frame(), path)
         return
     content = {
@@ -38,9 +39,10 @@ def write_result(result: Result, path: PathLike) -> None:
 
 
 def attributes(result: Result) -> dict[str, Any]:
-    """The public attributes, as values that JSON can hold."""
+    """The public attributes and the input's other columns, as values that JSON can hold."""
     values = {item.name: getattr(result, item.name) for item in fields(result) if not item.name.startswith("_")}
     if result.potentials is None:
         del values["potentials"]
     values["scenario_costs"] = [None if cost == math.inf else cost for cost in result.scenario_costs.tolist()]
+    values |= arc_columns(model_of(instance_behind(result)).origin)
     return {name: value.tolist() if isinstance(value, np.ndarray) else value for name, value in values.items()}
