@@ -38,7 +38,7 @@ def test_json_holds_the_attributes_of_a_result(run):
     assert (code, found["objective"], found["flow"], found["method"]) == (0, 10, [1, 0, 0], "ec-9")
     assert set(found) == {
         *("flow", "objective", "lower_bound", "gap", "status", "criterion", "method", "seconds", "history"),
-        *("scenario_costs", "scenario_optima", "scenario_weights", "worst_scenario"),
+        *("scenario_costs", "scenario_optima", "scenario_weights", "worst_scenario", "arc_columns", "arc_id"),
     }
 
 

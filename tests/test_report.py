@@ -212,7 +212,8 @@ def test_the_workbook(plan, tmp_path):
     assert (figures["Average cost"], figures["Worst cost"], figures["Worst regret"]) == (20_000, 24_000, 0)
     header, *rows = book["Lanes"].values
     assert header[:7] == ("Origin", "Destination", "Carrier", "Pallets today", "Pallets", "Change", "Max pallets")
-    assert rows[1] == (SCRIPT, FORMULA, BOLD, 0, 4, 4, 4, 1, 8000, 12_000)
+    assert rows[1] == (SCRIPT, FORMULA, BOLD, 0, 4, 4, 4, 1, 8000, 12_000, 0)
+    assert header[-1] == "Position in input"
     assert {row[2] for row in rows} == {BOLD, "@SUM(A1)", "https://example.org", "<r>x</r>"}
     assert [cell.number_format for cell in book["Lanes"][2][7:9]] == ["#,##0.0%", "#,##0"]
     for sheet in book.worksheets[1:]:

@@ -121,6 +121,24 @@ def test_a_column_of_the_input_is_not_taken_for_a_reports_plan(header, tmp_path)
     assert rmcif.evaluate(instance, tmp_path / "report.xlsx").flow.tolist() == [4, 8]
 
 
+@pytest.mark.parametrize("header", ["id", "carrier"])
+@pytest.mark.parametrize("values", [[1.5, None], [7, None], [0.1 + 0.2, 1 / 3], [10**17, 10**17 + 1], [True, False]])
+def test_a_report_reads_back_whatever_tells_its_lanes_apart(header, values, tmp_path):
+    lanes, model = twins(**{header: values})
+    instance = rmcif.Instance.from_frame(lanes, **model)
+    rmcif.solve(instance, threads=1).report(tmp_path / "report.xlsx")
+    assert rmcif.evaluate(instance, tmp_path / "report.xlsx").flow.tolist() == [4, 8]
+
+
+@pytest.mark.parametrize("name", ["matrix.json", "matrix.npz"])
+@pytest.mark.parametrize("places", [["x", "y"], [1, 2]])
+def test_a_saved_matrix_keeps_the_names_that_are_on_both_sides(name, places, tmp_path):
+    matrix = rmcif.Instance.from_matrix([[1, 5], [4, 2]], [3, 4], [2, 5], origins=places, destinations=places)
+    matrix.write(tmp_path / name)
+    (result := rmcif.solve(matrix, threads=1)).report(tmp_path / "report.xlsx")
+    assert rmcif.evaluate(rmcif.read(tmp_path / name), tmp_path / "report.xlsx").to_frame().equals(result.to_frame())
+
+
 def test_a_report_follows_the_carriers_when_the_lanes_are_reordered(tmp_path):
     lanes, model = twins(carrier=["Acme", "Bolt"])
     rmcif.solve(rmcif.Instance.from_frame(lanes, **model), threads=1).report(tmp_path / "report.xlsx")

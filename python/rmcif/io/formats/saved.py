@@ -23,7 +23,7 @@ from rmcif.model.vertices import Graph, graph_of, listed_graph
 FORMAT: Final = "rmcif-instance"
 VERSION: Final = max(attribute.version for attribute in ATTRIBUTES.values())
 _NEEDED: Final = ("tails", "heads", "costs")
-_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES, "arc_columns", "arc_id")
+_KNOWN: Final = ("format", "version", "vertices", "tails", "heads", *ATTRIBUTES, "arc_columns", "arc_id", "shown_as")
 _NUMBERS: Final = (*names_where(kind="price"), *names_where(kind="amount"))
 
 
@@ -130,7 +130,10 @@ def _draft(fields: dict[str, Any], graph: Graph | None = None) -> Draft:
     if id_column not in (None, *columns):
         raise InputError(f"arc_id is {quote(id_column)}, but must be one of the headers in arc_columns.")
     notes = [f"Keys left out: {quote_all(unknown)}."] if unknown else []
-    return Draft(graph, arguments, columns=columns, id_column=id_column, notes=notes)
+    shown = fields.get("shown_as", {})
+    if not isinstance(shown, dict) or any(graph.position(x) is None for pair in shown.items() for x in pair):
+        raise InputError(f"shown_as must map vertices to other vertices, but is {quote(shown)}.")
+    return Draft(graph, arguments, columns=columns, id_column=id_column, shown=shown, notes=notes)
 
 
 def _read_columns(columns: Any, arcs: int) -> dict[str, Array]:
@@ -185,6 +188,7 @@ def _fields(instance: Instance) -> dict[str, Any]:
     fields = {"version": given.format_version(model), "vertices": instance.vertices} | given.arguments(model)
     if fields["version"] == 1:
         fields["costs"] = instance.costs
+    fields["shown_as"] = dict(model.origin.shown) or None
     last = {key: fields.pop(key) for key in ("lower", "capacities", "costs")}
     return {key: value for key, value in (fields | arc_columns(model.origin) | last).items() if value is not None}
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -29,7 +30,14 @@ def arc_keys(pairs: Sequence[Ints], tags: Sequence[Sequence[Array]]) -> list[Int
 
 
 def _text(values: Array) -> pl.Series:
-    return pl.Series([None if value is None else loose(value) for value in values.tolist()], dtype=pl.String)
+    return pl.Series(list(map(_tag, values.tolist())), dtype=pl.String)
+
+
+def _tag(value: object) -> str | None:
+    """A value as it compares. A float is cut to what a worksheet keeps of it, and NaN is an empty cell."""
+    if isinstance(value, float):
+        return None if math.isnan(value) else str(int(value)) if value.is_integer() else f"{value:.12g}"
+    return None if value is None else loose(value)
 
 
 def finder(network: Draft) -> Callable[[Label], int]:
