@@ -39,11 +39,13 @@ def test_an_extreme_price_among_ordinary_ones_leaves_the_best_plan(price, criter
 
 
 @pytest.mark.parametrize(("price", "dear"), [(RESIDUE, 1000), (1e-300, 10), (5e-324, 10)])
-def test_regret_treats_a_residue_of_floats_as_zero(price, dear):
+@pytest.mark.parametrize("method", ["auto", "highs"])
+@pytest.mark.usefixtures("in_process")
+def test_regret_treats_a_residue_of_floats_as_zero(price, dear, method):
     def solved(free):
         costs = np.array([[0.35, 0, 1.025], [1.25, 0, 0.975]]) * dear + [0, free, 0]
         instance = rmcif.Instance(["S", "H", "S"], ["H", "T", "T"], None, costs, supplies={"S": 5, "T": -5})
-        return rmcif.solve(instance, "regret", gap=0, threads=1)
+        return rmcif.solve(instance, "regret", method=method, gap=0, threads=1)
 
     assert (solved(price).flow.tolist(), solved(price).status) == ([4, 4, 1], "optimal")
     assert solved(price).objective == pytest.approx(solved(0).objective)

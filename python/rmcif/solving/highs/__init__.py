@@ -28,6 +28,7 @@ from rmcif.solving.native import Request, any_plan
 from rmcif.solving.stand_ins import StandIn, stand_ins
 
 POLL = 0.02
+_DWARFS = 2.0**30  # optima this many times a plan's cost leave HiGHS no digits for that cost
 _CALLER = 6  # frames up to the call of `solve`
 
 
@@ -40,8 +41,11 @@ def solve_with_highs(request: Request, lowering: Lowering, best: Best) -> Outcom
         if request.budget.run.stop_reason():
             break
         network = lowering.network if stand_in.model is best.model else network_of(stand_in.model)
+        size, optima = _size(network, best), stand_in.optima if best.criterion.needs_optima else None
+        if stand_in.model is not best.model and optima is not None and largest(optima) > _DWARFS * size:
+            continue  # the prices were clipped to a tiny fraction of what is paid, as beside a residue of floats
         settings = request.method == "highs", request.target, request.seed, request.budget.threads
-        job = Job(network, best.criterion, stand_in.optima, *settings, stand_in.allowed(initial), _size(network, best))
+        job = Job(network, best.criterion, stand_in.optima, *settings, stand_in.allowed(initial), size)
         last = listener.listen(job, stand_in)
         if last is None or best.is_within(request.target) or stand_in.is_enough(best, *last):
             break

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import os
 import pickle
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -51,7 +52,7 @@ def work(job: Job, send: Callable[[str, Any], None]) -> None:
     model, criterion, arcs = job.network.model, job.criterion, len(job.network.tails)
     optima = job.optima if criterion.needs_optima else None
     tick = _whole_unit(model, optima) if criterion.is_whole else None
-    unit = tick or 2.0 ** round(math.log2((job.size or 1) / PLAN_COST))
+    unit = tick or 2.0 ** round(math.log2(max((job.size or 1) / PLAN_COST, sys.float_info.min)))
     span = float(optima.min()) / unit if criterion.name == "relative" and optima is not None else 1
     program = program_of(job.network, criterion, optima, whole=tick is not None, unit=unit, span=span)
     highs = _loaded(program, job.integer)
