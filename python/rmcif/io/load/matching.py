@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -29,7 +30,14 @@ def arc_keys(pairs: Sequence[Ints], tags: Sequence[Sequence[Array]]) -> list[Int
 
 
 def _text(values: Array) -> pl.Series:
-    return pl.Series([None if value is None else loose(value) for value in values.tolist()], dtype=pl.String)
+    return pl.Series(list(map(_tag, values.tolist())), dtype=pl.String)
+
+
+def _tag(value: object) -> str | None:
+    """A value as it compares. A float is cut to what a worksheet keeps of it, and NaN is an empty cell."""
+    if isinstance(value, float):
+        return None if math.isnan(value) else str(int(value)) if value.is_integer() else f"{value:.12g}"
+    return None if value is None else loose(value)
 
 
 def finder(network: Draft) -> Callable[[Label], int]:
@@ -73,14 +81,18 @@ def matched(rows: Draft, network: Draft, needed: Mask | None = None, *, may_repe
     pairs, wanted = graph.tails * size + graph.heads, np.where(np.minimum(tails, heads) < 0, -1, tails * size + heads)
     numbers = rows.tags.get("\0position", wanted[:0])
     in_range = len(numbers) and numbers.dtype.kind == "i" and 0 <= numbers.min() <= numbers.max() < len(pairs)
-    if in_range and (pairs[numbers] == wanted).all() and not turns(numbers).any():
-        return numbers
     ours, theirs = arc_keys([pairs, wanted], tags := _tags(rows, network))
+    # Positions go stale when the arcs are reordered, so they count only while the ends and the tags bear them out.
+    if in_range and (ours[numbers] == theirs).all() and not turns(numbers).any():
+        return numbers
+    sequence = numbers.argsort(kind="stable") if len(numbers) and numbers.dtype.kind == "i" else np.arange(len(wanted))
+    turn = np.empty_like(sequence)
+    turn[sequence] = turns(theirs[sequence])
     order = ours.argsort(kind="stable")
     start = ours[order].searchsorted(theirs)
     there = ours[order].searchsorted(theirs, "right") - start
     listed = np.sort(theirs).searchsorted(theirs, "right") - np.sort(theirs).searchsorted(theirs)
-    found = order[np.minimum(start + turns(theirs) * (there > 1), len(order) - 1)]
+    found = order[np.minimum(start + turn * (there > 1), len(order) - 1)]
     if may_repeat and "" in rows.tags:  # an id that a job states must be the arc's, whether or not it is needed
         own, given = _text(tags[0][0])[found], _text(tags[0][1])
         there[(own != given).fill_null(False).to_numpy()] = 0
