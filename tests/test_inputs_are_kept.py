@@ -61,7 +61,7 @@ def assert_refused(command, name, capsys):
         (f"sensitivity {FILES} --scale-demand 1 -o", READ),
         (f"study {FILES} -o", READ),
         ("solve job.toml -o", ["lanes"]),
-        ("solve job.toml --table lanes=other.xlsx -o", ["other"]),
+        ("solve job.toml --table lanes=other.xlsx -o", ["other", "lanes"]),
         ("study job.toml --table lanes=other.xlsx -o", ["other"]),
     ],
 )
@@ -88,11 +88,10 @@ def test_an_input_is_known_under_any_name(tmp_path, monkeypatch, capsys):
 def test_a_result_is_not_saved_over_a_file_that_its_call_read(save):
     instance = rmcif.read("job.toml")
     scored = rmcif.evaluate(instance, "plan.xlsx", costs="other.xlsx")
-    started = rmcif.solve(instance, initial="today.xlsx", threads=1)
-    for result, name in (scored, "lanes"), (scored, "plan"), (scored, "other"), (started, "today"):
+    for name in "lanes", "other":
         with pytest.raises(rmcif.InputError, match="it is an input file"):
-            save(result, f"{name}.xlsx")
-    save(scored, "today.xlsx")  # which that call did not read
+            save(scored, f"{name}.xlsx")
+    save(rmcif.solve(instance, initial="plan.xlsx", threads=1), "plan.xlsx")  # a program may improve a plan in place
 
 
 def test_a_report_is_not_saved_over_its_positions():

@@ -146,6 +146,14 @@ def test_a_report_follows_the_carriers_when_the_lanes_are_reordered(tmp_path):
     assert rmcif.evaluate(reordered, tmp_path / "report.xlsx").flow.tolist() == [8, 4]
 
 
+def test_a_plan_in_json_follows_its_lanes_when_they_are_reordered(tmp_path):
+    lanes, model = twins(carrier=["Acme", "Bolt"])
+    lanes = pl.concat([lanes, lanes.head(1).with_columns(to=pl.lit("C"))])
+    rmcif.solve(rmcif.Instance.from_frame(lanes, **model), threads=1).write(tmp_path / "plan.json")
+    reordered = rmcif.Instance.from_frame(lanes[[1, 2, 0]], **model)
+    assert rmcif.evaluate(reordered, tmp_path / "plan.json").flow.tolist() == [8, 0, 4]
+
+
 def test_a_report_keeps_the_order_of_parallel_lanes_when_another_lane_is_added(tmp_path):
     lanes, model = twins()
     rmcif.solve(rmcif.Instance.from_frame(lanes, **model), threads=1).report(tmp_path / "report.xlsx")

@@ -290,3 +290,32 @@ def test_a_remark_of_two_lines_is_quiet():
 def test_a_title_with_a_comma_is_no_header(separator):
     sites = text("Stock by site, tonnes\n\nsite;supply\nA;2\nC;-2".replace(";", separator), name="sites.csv")
     assert rmcif.solve(rmcif.read(lanes("cost", 4, 3, 8), supplies=sites)).objective == 14
+
+
+def ten_lanes(header, cells):
+    """A chain of lanes from A to C. `cells` gives what follows the ends of each."""
+    stops = ["A", *(f"P{i}" for i in range(9)), "C"]
+    return text(f"from,to,{header}", *(f"{stops[i]},{stops[i + 1]},{cells(i)}" for i in range(10)))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("Spring CPM,Fall CPM", lambda i: f"{i + 2},{i + 3}", "Nothing is known of 'CPM'"),
+        ("Calm,Fair,Gala,Claims", lambda i: f"{9.5 + i},{10.25 + i},{11.5 + i},{9 + i * 7 % 10}", "'Claims' and"),
+        ("Paid in,Jan,Feb", lambda i: f"zloty,{45 + i},{50 + i}" if i % 2 else "euro,9,10", "'Paid in' is 'zloty'"),
+        ("Qty,Cost", lambda i: f"{i + 3},{4 * i + 13}", "'Cost' rises with 'Qty'"),
+    ],
+)
+def test_what_the_values_betray(header, cells, message):
+    doubted(message, ten_lanes(header, cells), **TRIP)
+
+
+def test_a_cost_that_is_called_a_rate_may_rise_with_the_amount():
+    rmcif.read(ten_lanes("Qty,Rate", lambda i: f"{i + 3},{4 * i + 13}"), strict=True, **TRIP)
+
+
+def test_a_row_that_is_struck_through():
+    workbook = book(["from", "to", "cost"], ["A", "C", 9], ["A", "C", 1])
+    workbook.active["C3"].font = openpyxl.styles.Font(strike=True)
+    doubted("struck through were read like the others: 3", saved(workbook), **TRIP)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, Final
@@ -106,7 +107,7 @@ def load_guess(sketch: Sketch, find_arcs: Callable[[], Reading]) -> tuple[Loader
         ]
 
 
-def guessed(sketch: Sketch, find_arcs: Callable[[], Reading]) -> Instance:
+def guessed(sketch: Sketch, find_arcs: Callable[[], Reading], unread: Sequence[Path] = ()) -> Instance:
     """The instance. Each doubt and refusal about a file of tables says how to get a job that can be corrected."""
 
     def pointed(text: object) -> str:
@@ -119,7 +120,7 @@ def guessed(sketch: Sketch, find_arcs: Callable[[], Reading]) -> Instance:
         finally:
             has_tables = not sketch.file and any(file.sheets for file in sketch.library.opened.values())
             announce(map(pointed, sketch.remarks.warnings), strict=sketch.choices.strict)
-        notes, files = tuple(dict.fromkeys(sketch.remarks.notes)), tuple(sketch.library.paths)
+        notes, files = tuple(dict.fromkeys(sketch.remarks.notes)), tuple(sketch.library.paths | dict.fromkeys(unread))
         sketch.spare, sketch.library.frames = [], {}
         return loader.instance(draft, Origin(files, notes, tuple(sketch.remarks.warnings)))
     except InputError as error:
@@ -150,10 +151,14 @@ def _read_job(
     ):
         if name not in names_where(single=True):
             raise InputError(f"{path}: [model], {name}: A job's tables are listed under [tables], and read by a block.")
+    listed = []  # nothing is written over a job's table, even one that this run has no use for
+    for text in (text for spec in (*job.tables.values(), *specs.values()) for text in parts.as_list(spec.file)):
+        with suppress(InputError):
+            listed.append(library.path(text).absolute())
     job = with_keys(job, tables=specs, arcs=arcs, model=model | given)
     sketch = Sketch(library, choices, job, file=str(path), flags=given.keys())
     sketch.remarks.note(f"Read the job {path.name}" + f", in the case {quote(case)}" * (case in job.cases) + ".")
-    instance = guessed(sketch, lambda: Reading(arcs, draft := sketch.loader().arcs(), draft.names))
+    instance = guessed(sketch, lambda: Reading(arcs, draft := sketch.loader().arcs(), draft.names), listed)
     with naming(f"{path}: [cases.{case}]"):
         return changed(instance, changes.get("close", ()), changes.get("scale_demand"))
 

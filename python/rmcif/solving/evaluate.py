@@ -74,7 +74,7 @@ def evaluate(
     elif goal.needs_optima:
         optima = completed_optima(lowering_of(instance))
     foresight.check_ratio(model, goal, optima)
-    files = files_behind(flow) if isinstance(flow, Result) else paths_among(flow)
+    files = files_behind(flow) if isinstance(flow, Result) else ()  # a plan may be saved over itself
     outcome = Outcome(plan, "feasible", optima)
     return result_of(instance, goal, "evaluate", outcome, perf_counter() - started, files + paths_among(costs))
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmcif.errors import InputError, Interrupted, quote
-from rmcif.files import PathLike, paths_among
+from rmcif.files import PathLike
 from rmcif.instance import Instance, lowering_of
 from rmcif.lowering.lowered import Lowering
 from rmcif.model.arguments import choice, real, whole
@@ -122,7 +122,7 @@ def solve(
         raise raised
     if raised is not None:
         outcome = outcome._replace(ending="interrupted")
-    result = result_of(instance, goal, method, outcome, budget.run.seconds, paths_among(initial))
+    result = result_of(instance, goal, method, outcome, budget.run.seconds)
     if raised is not None:
         raise Interrupted(result)
     return result

@@ -7,6 +7,7 @@ import math
 import re
 import zipfile
 from collections import Counter
+from contextlib import suppress
 from typing import IO, Any, Final
 
 import numpy as np
@@ -213,10 +214,14 @@ def write_npz(instance: Instance, file: IO[bytes]) -> None:
     np.savez(file, format=FORMAT, header=header, tails=graph.tails, heads=graph.heads, **arrays)
 
 
-def saved_flow(data: bytes, arcs: int) -> Array:
-    """The plan in a result's JSON."""
+def saved_flow(data: bytes, arcs: int) -> tuple[Array, Draft | None]:
+    """The plan in a result's JSON, and the arcs that it was made for, if it lists them."""
     fields = parse_json(data)
     flow = as_array(fields.get("flow") if isinstance(fields, dict) else fields, "flow")
     if flow.shape != (arcs,):
         raise InputError(f"The JSON must have a list 'flow' with an amount for each of the {arcs:,} arcs.")
-    return flow
+    with suppress(InputError, KeyError, TypeError):
+        columns = _read_columns(fields.get("arc_columns", {}), arcs) if isinstance(fields, dict) else {}
+        if len(fields["tails"]) == arcs:
+            return flow, Draft(graph_of(fields["tails"], fields["heads"]), {}, columns=columns)
+    return flow, None

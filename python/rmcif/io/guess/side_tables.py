@@ -31,7 +31,6 @@ from rmcif.io.guess.sites.words import site_role
 from rmcif.io.guess.sketch import Sketch
 from rmcif.io.guess.tables import Area, Guessed, no_table, tables
 from rmcif.io.job import parts
-from rmcif.io.load.columns import OPERAND
 from rmcif.io.load.network import amounts
 from rmcif.io.names import loose, tokens
 from rmcif.io.remarks import at, naming
@@ -43,7 +42,6 @@ _PROBABILITIES: Final = Named(
     ("scenario", "probability"),
     [(name, weight) for weight in v.SPELLINGS["weights"] for name in v.SPELLINGS["scenario_names"]],
 )
-_ROUNDING: Final = 0.025  # by which rounded probabilities may miss 1, as six of 0.17 do
 _ENDS_GIVEN: Final = {"supplies", "source", "sink"}
 
 
@@ -250,23 +248,10 @@ def _add_probabilities(sketch: Sketch, areas: Sequence[Area], sites: Sites) -> b
         table.skip([row for row, code in enumerate(codes) if not known[code]])
         keys: dict[str, Any] = {role: table.header(table.roles[role]) for role in ("scenario", "probability")}
         sketch.change(scenarios=parts.Scenarios(table=sketch.add(table), **keys))
-        if not sites.subset:
-            _doubt_sum(table)
         table.remarks.notes += ["Took the scenarios' probabilities."] * (not sheet.alone)
         sketch.remarks.add(table.remarks, Path(sheet.file).name if sheet.alone else f"Sheet {quote(sheet.title)}")
         return True
     return False
-
-
-def _doubt_sum(table: Guessed) -> None:
-    """Weights may add up to anything, but fractions or percentages that miss the whole have a slip among them."""
-    column = table.roles["probability"]
-    weights = table.column(column).numbers(OPERAND, "a probability")[0].cast(pl.Float64).to_numpy()
-    total = weights.sum()
-    is_percent = 50 < total < 150 and "weight" not in tokens(table.names[column])
-    whole = 1 if (weights < 1).all() else 100 if is_percent else total
-    if total > 0 and abs(total / whole - 1) > _ROUNDING:
-        table.remarks.warn(f"The probabilities add up to {total:g}, and were scaled to make {whole}. Check them.")
 
 
 def positions_in(sketch: Sketch, path: Any) -> dict[Label, tuple[float, float]]:

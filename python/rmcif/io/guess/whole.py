@@ -12,7 +12,6 @@ from msgspec.structs import replace as with_keys
 from rmcif.errors import InputError, option, quote
 from rmcif.files import as_path
 from rmcif.io.draft import Draft
-from rmcif.io.formats.saved import saved_flow
 from rmcif.io.guess.choices import tables_among
 from rmcif.io.guess.reading import Reading
 from rmcif.io.guess.sketch import Sketch
@@ -86,10 +85,10 @@ def add_plan(sketch: Sketch, given: Any, network: Draft) -> None:
         else sketch.library.open(as_path(given), sketch.choices.encoding, unless_utf8=True)
     )
     if file and file.kind == "JSON":
+        from rmcif.io.load.matching import saved_plan
+
         with naming(given):
-            sketch.change(
-                current=[], model=sketch.job.model | {"current": saved_flow(file.data, len(network.graph.tails))}
-            )
+            sketch.change(current=[], model=sketch.job.model | {"current": saved_plan(file.data, network)})
     else:
         from rmcif.io.guess.plans import plan_block
 

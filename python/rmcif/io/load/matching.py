@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -11,6 +13,7 @@ import polars as pl
 from rmcif.errors import InputError, quote, suggest
 from rmcif.io.draft import Draft
 from rmcif.io.formats.labels import as_labels, combined, count_distinct, turns
+from rmcif.io.formats.saved import saved_flow
 from rmcif.io.names import loose
 from rmcif.model.numbers import Array, Ints, Mask, first
 from rmcif.model.vertices import Label, key
@@ -72,6 +75,20 @@ def _tags(rows: Draft, network: Draft) -> list[Sequence[Array]]:
             f"The arcs have no {quote(name) if name else 'id'}. Give [[arcs]] that key, or show the column."
         )
     return [(shown[loose(name)], values) for name, values in rows.tags.items() if name != "\0position"]
+
+
+def saved_plan(data: bytes, network: Draft) -> Array:
+    """The plan in a result's JSON. It follows its arcs if they have been reordered, and else goes by position."""
+    flow, rows = saved_flow(data, len(network.graph.tails))
+    if rows is not None:
+        rows.tags = {name: values for name, values in rows.columns.items() if name in network.columns}
+        # The id alone is tried first, since another column may have changed.
+        for tags in [{name: x for name, x in rows.tags.items() if name == network.id_column} or rows.tags, {}]:
+            with suppress(InputError):
+                arcs = matched(replace(rows, tags=tags), replace(network, shown={}))
+                if (arcs >= 0).all():
+                    return flow[arcs.argsort()]
+    return flow
 
 
 def matched(rows: Draft, network: Draft, needed: Mask | None = None, *, may_repeat: bool = False) -> Ints:

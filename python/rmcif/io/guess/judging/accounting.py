@@ -27,7 +27,6 @@ _TIMES: Final = 4  # by which the typical costs of two kinds of row may differ w
 _OF_SCENARIOS: Final = v.USUAL | v.EVENTS | v.LEVELS | v.CONDITIONS
 _OTHER_QUANTITIES: Final = v.PARTS | v.GAINS | v.SUPERSEDED
 _NOT_GOODS: Final = v.DISTANCES | v.TIME | v.YEARLY | {"hour", "hr", "h", "day", "week", "month", "year", "yr"}
-_SAME_UNIT: Final = {word: group for group in v.SAME_UNITS for word in group.split()}
 
 
 def cost_doubts(table: Guessed, costs: Sequence[int]) -> Iterator[str]:
@@ -54,7 +53,12 @@ def _unknown_quantity(headers: Sequence[str]) -> str | None:
     # Where the other words name no time, the shared one may be part of the scenarios' names, as in "Upper Rhine".
     are_times = all(is_moment(" ".join(word for word in own if word not in shared)) for own in said)
     is_numbered = all(word.isdigit() for own in said for word in own if word not in shared)
-    if not shared or is_numbered or not are_times or any(len(word) < 3 or v.singular((word,)) & v.KNOWN for word in shared):
+    if (
+        not shared
+        or is_numbered
+        or not are_times
+        or any(len(word) < 3 or v.singular((word,)) & v.KNOWN for word in shared)
+    ):
         return None
     return next((own for own in re.findall(r"\w+", headers[0]) if tokens(own) == (shared[0],)), shared[0])
 
@@ -115,7 +119,7 @@ def _is_not_by_unit(said: Sequence[str]) -> bool:
 def _goods(said: Collection[str]) -> set[str]:
     """The units of goods among these words, each in one spelling."""
     singular = (word.removesuffix("s") for word in said if v.are_units([word]) and word not in v.VAGUE_UNITS)
-    return {_SAME_UNIT.get(word, word) for word in singular}
+    return {v.SAME_UNIT.get(word, word) for word in singular}
 
 
 def _unit(header: str) -> tuple[set[str], set[str], set[str]]:

@@ -20,7 +20,6 @@ from rmcif.io.names import is_unnamed, tokens, words
 
 _DESCRIPTIVE: Final = v.PLACES | v.REGIONS | v.KINDS | v.LABELS | v.REMARKS | v.ID_MARKS | v.SITE_DETAILS | {"of"}
 _NO_GOODS: Final = v.ATTRIBUTE_WORDS | v.TIME | v.PHYSICAL | v.FACTS | v.DEMAND | v.LEAD  # to count a price by
-_SAME_UNIT: Final = {"tonne": "t", "ton": "t", "mt": "t", "tonnage": "t", "liter": "litre", "truckload": "load"}
 _THOUSANDS: Final = frozenset({"000", "1000", "k", "thousand", "thousands", "million", "millions"})
 _LUMP_SUM: Final = 200  # times the mean cost of an arc, above which a site's cost is hardly that of one unit
 
@@ -71,7 +70,7 @@ def _unit(header: str) -> frozenset[str]:
     found = {x.removesuffix("s") for x in said if v.are_units([x]) or (x in marked and x.isalpha())}
     found -= set() if "(units" in header.lower() else {"unit"}  # which is else a word for any goods
     found |= _THOUSANDS.intersection(said) | v.TIME.intersection(said)
-    return frozenset(_SAME_UNIT.get(x, x) for x in found - v.ANY_UNIT if not (is_moment(x) or period_in(f"per {x}")))
+    return frozenset(v.SAME_UNIT.get(x, x) for x in found - v.ANY_UNIT if not (is_moment(x) or period_in(f"per {x}")))
 
 
 def unlike_units(headers: Sequence[str]) -> Iterator[str]:
