@@ -302,7 +302,8 @@ def ten_lanes(header, cells):
     ("header", "cells", "message"),
     [
         ("Spring CPM,Fall CPM", lambda i: f"{i + 2},{i + 3}", "Nothing is known of 'CPM'"),
-        ("Calm,Fair,Gala,Claims", lambda i: f"{9.5 + i},{10.25 + i},{11.5 + i},{9 + i * 7 % 10}", "'Claims' and"),
+        ("Calm,Fair,Gala,Claims", lambda i: f"{9.5 + i},{10.25 + i},{11.5 + i},{9 + i * 7 % 10}", "'Claims'"),
+        ("Clearance,Cost", lambda i: f"{'lapsed' if i == 3 else 'yes'},5", "'Clearance' has 'yes', 'lapsed'"),
         ("Paid in,Jan,Feb", lambda i: f"zloty,{45 + i},{50 + i}" if i % 2 else "euro,9,10", "'Paid in' is 'zloty'"),
         ("Qty,Cost", lambda i: f"{i + 3},{4 * i + 13}", "'Cost' rises with 'Qty'"),
     ],
@@ -319,3 +320,10 @@ def test_a_row_that_is_struck_through():
     workbook = book(["from", "to", "cost"], ["A", "C", 9], ["A", "C", 1])
     workbook.active["C3"].font = openpyxl.styles.Font(strike=True)
     doubted("struck through were read like the others: 3", saved(workbook), **TRIP)
+
+
+def test_a_title_or_a_remark_that_changes_the_costs():
+    rows = "from,to,cost", "Ayr,Rye,5"
+    trip = {"source": "Ayr", "sink": "Rye", "flow_value": 1}
+    doubted("The title is 'Rates by the km'", text("Rates by the km", *rows), **trip)
+    doubted("gives a figure for a place", text(*rows, "Add 4 for loading at Ayr"), **trip)

@@ -245,6 +245,8 @@ class Guessed(Table):
                 empty = [column for column in (*keys, *range(len(values))) if values[column] is None]
                 raise InputError(f"{self.place(row, (empty or keys)[0])} is empty.")
             skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
+            if not is_total and re.search(r"\d", texts[0]) and named & {*re.findall(r"[^\W\d]{3,}", texts[0])}:
+                self.remarks.warn(f"Row {skipped[-1]} gives a figure for a place, but was left out as a remark.")
         if skipped:
             self.remarks.note(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
         if not keyed.all():

@@ -39,6 +39,8 @@ def cost_doubts(table: Guessed, costs: Sequence[int]) -> Iterator[str]:
             yield f"{quote(name)} was taken for the whole cost of each unit sent. {cure}"
         elif counted and _goods(_after_per(said)) and counted.isdisjoint(_goods(_after_per(said))):
             yield f"{quote(name)} and {quote(capacity)} were taken to count the same unit. If they don't, convert one."
+    if costs and not v.MONEY.isdisjoint(title := tokens(table.title)) and not v.DISTANCES.isdisjoint(title):
+        yield f"The title is {quote(table.title)}, but the costs were taken for those of a whole arc. {cure}"
     if len(costs) > 1 and (word := _unknown_quantity([table.names[column] for column in costs[:_CHECKED]])):
         yield (
             f"Nothing is known of {quote(word)}, which was taken for the cost of each unit sent, to be made small. "
@@ -50,15 +52,9 @@ def _unknown_quantity(headers: Sequence[str]) -> str | None:
     """The word that all the headers share, as in "Spring RPM" and "Fall RPM", if it is not known to mean a cost."""
     said = [tokens(header) for header in headers]
     shared = [word for word in said[0] if word.isalpha() and all(word in own for own in said)]
-    # Where the other words name no time, the shared one may be part of the scenarios' names, as in "Upper Rhine".
-    are_times = all(is_moment(" ".join(word for word in own if word not in shared)) for own in said)
-    is_numbered = all(word.isdigit() for own in said for word in own if word not in shared)
-    if (
-        not shared
-        or is_numbered
-        or not are_times
-        or any(len(word) < 3 or v.singular((word,)) & v.KNOWN for word in shared)
-    ):
+    rest = {word for own in said for word in own if word not in shared}
+    is_in_names = all(x.isdigit() or len(x) == 1 for x in rest) or "upper" in rest  # "Future 2", "Upper Rhine"
+    if not shared or is_in_names or any(len(word) < 3 or v.singular((word,)) & v.KNOWN for word in shared):
         return None
     return next((own for own in re.findall(r"\w+", headers[0]) if tokens(own) == (shared[0],)), shared[0])
 
@@ -145,12 +141,24 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
             )
         elif are_units and _is_not_by_unit(("cost", "per", *tokens(kinds[0]))) and "per" in tokens(kinds[0]):
             yield f"{quote(name)} is {quote(kinds[0])}, but the costs were taken to be for each unit sent."
-        elif "status" in said and len(kinds) > 1 and not any(re.match(v.PATTERNS["shut"], cell) for cell in kinds):
+        elif _may_be_status(table, column, kinds, is_known=column in known):
             yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any other."
         elif said & v.LOSSES and numeric_or_shares(table, column):
             yield f"{quote(name)} was left out: all that enters an arc was taken to arrive."
         elif not are_costs_named and column not in known and (row := _spoilt_number(table, column)) is not None:
             yield f"{table.cell(row, column)}, so the column was left out. If it holds costs, write them as numbers."
+
+
+def _may_be_status(table: Guessed, column: int, kinds: Sequence[str], *, is_known: bool) -> bool:
+    """Whether a column is called a status, or is unknown and sets a few arcs apart from all the others."""
+    said = v.singular(tokens(table.names[column]))
+    if "status" in said:  # one that says "closed" has a doubt of its own
+        return len(kinds) > 1 and not any(re.match(v.PATTERNS["shut"], cell) for cell in kinds)
+    is_described = is_known or bool(said & (v.KNOWN - v.LIMIT)) or all(map(is_moment, kinds))
+    if is_described or not 1 < len(kinds) <= 3 or any(map(is_number, kinds)):
+        return False
+    cells = table.cells[column].drop_nulls()
+    return bool(3 * cells.unique_counts().to_numpy().max() > 2 * len(cells))
 
 
 def telling_columns(table: Guessed, unused: Sequence[int], costs: Sequence[int]) -> Iterator[str]:
