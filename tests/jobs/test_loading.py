@@ -358,6 +358,5 @@ def test_a_row_of_sums_is_no_scenario_in_silence(job):
     text = """[[vertices]]\ntable = "days"\nvertex = "'Mill'"\nscenario = "Day"\ncost = "n"\n"""
     text += '[tables.days]\nfile = "days.csv"\n{}'
     days = "Day,n\nMon,1\nTue,1\nTotal,1\n"
-    with pytest.warns(InputWarning, match=r"skip = \['Total'\]"):
-        rmcif.read(job(text.format(""), arcs="cost = 1", days=days))
+    assert "skip = ['Total']" in " ".join(rmcif.read(job(text.format(""), arcs="cost = 1", days=days)).notes)
     assert rmcif.read(job(text.format("skip = ['Total']"), arcs="cost = 1", days=days)).scenario_names == ("Mon", "Tue")

@@ -305,6 +305,8 @@ def ten_lanes(header, cells):
         ("Calm,Fair,Gala,Claims", lambda i: f"{9.5 + i},{10.25 + i},{11.5 + i},{9 + i * 7 % 10}", "'Claims'"),
         ("Clearance,Cost", lambda i: f"{'lapsed' if i == 3 else 'yes'},5", "'Clearance' has 'yes', 'lapsed'"),
         ("Paid in,Jan,Feb", lambda i: f"zloty,{45 + i},{50 + i}" if i % 2 else "euro,9,10", "'Paid in' is 'zloty'"),
+        ("Base,Uplift if iced", lambda i: f"{20 + i},{4 + i % 3}", "'Uplift if iced'"),
+        ("Deal,Cost", lambda i: f"{i}% off,5", "'Deal' says '0% off'"),
         ("Qty,Cost", lambda i: f"{i + 3},{4 * i + 13}", "'Cost' rises with 'Qty'"),
     ],
 )
@@ -326,4 +328,9 @@ def test_a_title_or_a_remark_that_changes_the_costs():
     rows = "from,to,cost", "Ayr,Rye,5"
     trip = {"source": "Ayr", "sink": "Rye", "flow_value": 1}
     doubted("The title is 'Rates by the km'", text("Rates by the km", *rows), **trip)
-    doubted("gives a figure for a place", text(*rows, "Add 4 for loading at Ayr"), **trip)
+    doubted("gives a figure", text(*rows, "Add 4 for loading at Ayr"), **trip)
+
+
+def test_lanes_and_sites_that_count_by_different_periods():
+    sites = text("site,Weekly supply,Weekly demand", "A,5,", "C,,5", name="sites.csv")
+    doubted("for one period", lanes("Max loads per day,cost", "9,1", "9,1", "9,3"), supplies=sites)

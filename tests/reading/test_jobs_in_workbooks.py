@@ -94,7 +94,7 @@ def test_cement():
     return job, book(**{"Freight": freight, "Lane limits": limits})
 
 
-@expect()
+@expect(warns=["Trucks available"])
 def test_relief_pivot():
     job = Job("Mombasa, Djibouti > Kakuma, Dadaab, Gambella, Juba")
     lanes = job.lanes("Origin=tail | Destination=head | Trucks available=capacity | Dry season | Rainy season")

@@ -60,7 +60,7 @@ def add_side_tables(sketch: Sketch, reading: Reading, draft: Draft) -> Sequence[
     )
     sites.settle_limits(may_fill=not ends and not given.keys() & {"flow_value", "shortage"})
     places = ", ".join(filter(None, dict.fromkeys(sites.places)))
-    remarks.warnings += [at(places, text) for text in doubts.unlike_units(sites.headers)]
+    remarks.warnings += [at(places, text) for text in doubts.unlike_units(sites.headers, draft.headers.get("capacity"))]
     if not ends:
         remarks.warnings += [*doubts.idle_ends(sites), *(at(places, text) for text in doubts.turned_signs(sites))]
     if draft.shown and not (choices.assign or sketch.file or "source" in given):

@@ -245,8 +245,8 @@ class Guessed(Table):
                 empty = [column for column in (*keys, *range(len(values))) if values[column] is None]
                 raise InputError(f"{self.place(row, (empty or keys)[0])} is empty.")
             skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
-            if not is_total and re.search(r"\d", texts[0]) and named & {*re.findall(r"[^\W\d]{3,}", texts[0])}:
-                self.remarks.warn(f"Row {skipped[-1]} gives a figure for a place, but was left out as a remark.")
+            if not is_total and _states_terms(" ".join(texts)):
+                self.remarks.warn(f"Row {skipped[-1]} gives a figure that may count, but was left out as a remark.")
         if skipped:
             self.remarks.note(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
         if not keyed.all():
@@ -269,6 +269,12 @@ class Guessed(Table):
     def operand(self, value: str) -> str:
         """A header or a formula, as part of a formula."""
         return quoted(value) if value in self.whole.names or re.fullmatch(r"column_\d+", value) else f"({value})"
+
+
+def _states_terms(remark: str) -> bool:
+    """Whether a remark is a sentence with a figure in it, and no stamp such as "Printed on 3 May 2026"."""
+    has_figure = re.search(r"(?<![\w/:.-])\d[\d.,]*(?![\w/:-])", remark) and not re.search(r"\b(19|20)\d\d\b", remark)
+    return bool(re.search(v.PATTERNS["term"], remark) or (has_figure and len(remark.split()) > 4))
 
 
 def among(operand: str, kept: Collection[str], others: Collection[str]) -> str | None:

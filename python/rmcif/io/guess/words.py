@@ -26,6 +26,9 @@ ENDS: Final = [
 PARTS: Final = _SETS["EXTRAS"] | _SETS["OTHER_PARTS"]
 UPPER: Final = _SETS["CAPACITY"] | _SETS["LIMIT"] | _SETS["MOST"]
 PLACES: Final = _SETS["MAKERS"] | _SETS["HUBS"] | _SETS["TAKERS"] | _SETS["OTHER_PLACES"]
+DESCRIPTIVE: Final = PLACES.union(
+    *(_SETS[name] for name in ("REGIONS", "KINDS", "LABELS", "REMARKS", "ID_MARKS", "SITE_DETAILS"))
+)
 SAME_UNIT: Final = {word: group for group in _SETS["SAME_UNITS"] for word in group.split()}
 KNOWN: Final = frozenset[str]().union(*_SETS.values())
 globals().update(_SETS)

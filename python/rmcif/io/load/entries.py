@@ -102,7 +102,7 @@ class Entries(Chosen):
                 self.names = list(map(str, labels))
                 limits.check_size(scenarios=len(labels))
                 for slip in totals(self.names) if self.context.file else ():
-                    self.context.remarks.warn(at(self.where("scenario"), slip))
+                    self.context.remarks.note(f"In {self.label}, {slip}")
                 if self._lines and set(self.names) - set(self._lines):
                     lacking = next(name for name in self.names if name not in self._lines)
                     raise InputError(f"The scenario {quote(lacking)} has no column in the block's lists.")

@@ -71,6 +71,8 @@ def mixed_quantities(table: Guessed, costs: Sequence[int], evidence: Evidence) -
         unlike = [c for c in others if any(a and b and a != b for a, b in zip(units[column], units[c], strict=True))]
         if own & v.TIME - {"days", "hours"} and not own & (v.MONEY | v.EXTRAS):
             unlike += [other for other in others if said[other] & (v.MONEY | v.EXTRAS)]
+        if own & v.INCREMENTS and not evidence.is_like(column, others):
+            unlike += [other for other in others if not said[other] & v.INCREMENTS]
         if column in plain:
             if column in priced or own <= _OTHER_QUANTITIES | v.UNITS | v.FILLER:  # "Carbon tax" may be an event
                 unlike += [other for other in others if own & _OTHER_QUANTITIES - said[other]]
@@ -143,6 +145,10 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
             yield f"{quote(name)} is {quote(kinds[0])}, but the costs were taken to be for each unit sent."
         elif _may_be_status(table, column, kinds, is_known=column in known):
             yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any other."
+        elif terms := [
+            cell for cell in cells if re.search(v.PATTERNS["term"], cell) and re.search(r"[^\W\d]{3}", cell)
+        ]:
+            yield f"{quote(name)} says {quote(terms[0])}, but was left out, so it changes no cost."
         elif said & v.LOSSES and numeric_or_shares(table, column):
             yield f"{quote(name)} was left out: all that enters an arc was taken to arrive."
         elif not are_costs_named and column not in known and (row := _spoilt_number(table, column)) is not None:
@@ -154,7 +160,7 @@ def _may_be_status(table: Guessed, column: int, kinds: Sequence[str], *, is_know
     said = v.singular(tokens(table.names[column]))
     if "status" in said:  # one that says "closed" has a doubt of its own
         return len(kinds) > 1 and not any(re.match(v.PATTERNS["shut"], cell) for cell in kinds)
-    is_described = is_known or bool(said & (v.KNOWN - v.LIMIT)) or all(map(is_moment, kinds))
+    is_described = is_known or bool(said & (v.DESCRIPTIVE | v.PERIODS)) or all(map(is_moment, kinds))
     if is_described or not 1 < len(kinds) <= 3 or any(map(is_number, kinds)):
         return False
     cells = table.cells[column].drop_nulls()

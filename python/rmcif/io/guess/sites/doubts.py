@@ -18,7 +18,6 @@ from rmcif.io.guess.sites.words import ROLE_WORDS, gist, period_in
 from rmcif.io.guess.tables import Guessed
 from rmcif.io.names import is_unnamed, tokens, words
 
-_DESCRIPTIVE: Final = v.PLACES | v.REGIONS | v.KINDS | v.LABELS | v.REMARKS | v.ID_MARKS | v.SITE_DETAILS | {"of"}
 _NO_GOODS: Final = v.ATTRIBUTE_WORDS | v.TIME | v.PHYSICAL | v.FACTS | v.DEMAND | v.LEAD  # to count a price by
 _THOUSANDS: Final = frozenset({"000", "1000", "k", "thousand", "thousands", "million", "millions"})
 _LUMP_SUM: Final = 200  # times the mean cost of an arc, above which a site's cost is hardly that of one unit
@@ -39,7 +38,7 @@ def unused_labels(table: Guessed, used: Collection[int]) -> Iterator[str]:
         is_ticked = is_state and 0 < len(cells) < len(table.rows)
         has_groups = len(values) > 1 and (is_state or len(values) < max(len(cells), 3))
         are_kinds = all(v.singular(tokens(value)) & (v.PLACES | v.SUPPLY | v.DEMAND) for value in values[:20])
-        is_described = are_kinds or all(v.singular((word,)) & _DESCRIPTIVE for word in said)
+        is_described = are_kinds or all(v.singular((word,)) & v.DESCRIPTIVE for word in said if word != "of")
         if is_shut or ((is_ticked or has_groups) and not is_described):
             yield (
                 f"The column {quote(name)} ({quote_all(values.to_list(), 3)}) was left out, so every site is open, "
@@ -73,10 +72,11 @@ def _unit(header: str) -> frozenset[str]:
     return frozenset(v.SAME_UNIT.get(x, x) for x in found - v.ANY_UNIT if not (is_moment(x) or period_in(f"per {x}")))
 
 
-def unlike_units(headers: Sequence[str]) -> Iterator[str]:
+def unlike_units(headers: Sequence[str], capacity: str | None = None) -> Iterator[str]:
     """Amounts are set against each other as they stand, so their headers must agree on the unit and the period."""
+    listed = [*headers, capacity] if capacity else headers
     for aspect in _unit, period_in:
-        if len(kinds := {frozenset(own): name for name in headers if (own := aspect(name))}) > 1:
+        if len(kinds := {frozenset(own): name for name in listed if (own := aspect(name))}) > 1:
             yield f"{quote_all([*kinds.values()])} were taken to be in one unit, for one period. If not, convert them."
             return
 
