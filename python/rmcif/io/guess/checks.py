@@ -18,7 +18,7 @@ from rmcif.io.lookalikes import fold, respelt, similar
 from rmcif.model.numbers import Mask, first
 
 _SUSPECTS: Final = 2000  # dead ends to look at; a network with more is a map, where they are normal
-_SCENARIOS: Final = 20  # to look at for costs that stand for something else
+_COSTS: Final = 100_000  # to look at, in whole scenarios, for some that stand for something else
 _ROUNDING: Final = 0.021  # by which probabilities of two digits, such as 0.17 six times, may miss 1
 
 
@@ -41,17 +41,17 @@ def doubts(draft: Draft) -> Iterator[str]:
 def _stand_ins(draft: Draft) -> Iterator[str]:
     """A cost of -1, -999 or 0 that stands apart from all the others may have been written for no arc."""
     costs = draft.costs
-    if not costs.size or (least := costs.min()) > 0:
+    if not costs.size or (least := (lowest := costs.min(axis=1)).min()) > 0:
         return
-    costs = costs[:_SCENARIOS]
+    costs = costs[np.sort(lowest.argsort(kind="stable")[: 1 + _COSTS // costs.shape[1]])]
     odd, others = costs == least, costs[(costs > 0) & (costs < np.inf)]
     if not others.size or np.count_nonzero((costs < 0) & ~odd) > (least < -1) * others.size:
         return
     typical = np.median(others[:: 1 + others.size // 10_000])
-    if least == 0:
-        odd &= ~_are_free(draft, odd)
     is_nines = re.fullmatch(r"-99+(\.9+)?", f"{least:.12g}") is not None
     neighbours = np.count_nonzero(others <= (typical / 4 if least == 0 else 1)) + (least < 0) * np.sum(costs == 0)
+    if least == 0 and np.count_nonzero(odd) > 3 * neighbours:
+        odd &= ~_are_free(draft, odd)
     is_apart = least in (0, -1) and typical > 3 and np.count_nonzero(odd) > 3 * neighbours
     if odd.any() and (is_nines or is_apart or -least > 10 * others.max()):
         yield (
