@@ -307,6 +307,8 @@ def ten_lanes(header, cells):
         ("Paid in,Jan,Feb", lambda i: f"zloty,{45 + i},{50 + i}" if i % 2 else "euro,9,10", "'Paid in' is 'zloty'"),
         ("Base,Uplift if iced", lambda i: f"{20 + i},{4 + i % 3}", "'Uplift if iced'"),
         ("Deal,Cost", lambda i: f"{i}% off,5", "'Deal' says '0% off'"),
+        ("Notes,Cost", lambda i: "the bridge adds 3 a load,5" if i == 2 else ",5", "'Notes' says"),
+        ("Back,Cost", lambda i: "8%,5" if i == 2 else ",5", "'Back' says '8%'"),
         ("Qty,Cost", lambda i: f"{i + 3},{4 * i + 13}", "'Cost' rises with 'Qty'"),
     ],
 )

@@ -245,7 +245,7 @@ class Guessed(Table):
                 empty = [column for column in (*keys, *range(len(values))) if values[column] is None]
                 raise InputError(f"{self.place(row, (empty or keys)[0])} is empty.")
             skipped.append(f"{self.rows[row]} ({quote(texts[0])})")
-            if not is_total and _states_terms(" ".join(texts)):
+            if not is_total and states_terms(" ".join(texts)):
                 self.remarks.warn(f"Row {skipped[-1]} gives a figure that may count, but was left out as a remark.")
         if skipped:
             self.remarks.note(f"Rows left out as remarks or totals: {listing(skipped, len(skipped))}.")
@@ -271,7 +271,7 @@ class Guessed(Table):
         return quoted(value) if value in self.whole.names or re.fullmatch(r"column_\d+", value) else f"({value})"
 
 
-def _states_terms(remark: str) -> bool:
+def states_terms(remark: str) -> bool:
     """Whether a remark is a sentence with a figure in it, and no stamp such as "Printed on 3 May 2026"."""
     has_figure = re.search(r"(?<![\w/:.-])\d[\d.,]*(?![\w/:-])", remark) and not re.search(r"\b(19|20)\d\d\b", remark)
     return bool(re.search(v.PATTERNS["term"], remark) or (has_figure and len(remark.split()) > 4))

@@ -18,7 +18,7 @@ from rmcif.io.guess.judging.columns import is_flag, numeric, pairs_in, rough, sa
 from rmcif.io.guess.judging.evidence import Evidence
 from rmcif.io.guess.judging.families import is_moment, members
 from rmcif.io.guess.judging.headers import attributes
-from rmcif.io.guess.tables import Guessed
+from rmcif.io.guess.tables import Guessed, states_terms
 from rmcif.io.names import tokens
 
 _CHECKED: Final = 100  # columns, and distinct cells of each
@@ -144,15 +144,19 @@ def unused_doubts(table: Guessed, unused: Sequence[int], *, are_costs_named: boo
         elif are_units and _is_not_by_unit(("cost", "per", *tokens(kinds[0]))) and "per" in tokens(kinds[0]):
             yield f"{quote(name)} is {quote(kinds[0])}, but the costs were taken to be for each unit sent."
         elif _may_be_status(table, column, kinds, is_known=column in known):
-            yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open. Remove any other."
-        elif terms := [
-            cell for cell in cells if re.search(v.PATTERNS["term"], cell) and re.search(r"[^\W\d]{3}", cell)
-        ]:
+            yield f"{quote(name)} has {quote_all(kinds, 3)}, but every arc was taken to be open, and in one unit."
+        elif terms := _terms_in(table, column, cells):
             yield f"{quote(name)} says {quote(terms[0])}, but was left out, so it changes no cost."
         elif said & v.LOSSES and numeric_or_shares(table, column):
             yield f"{quote(name)} was left out: all that enters an arc was taken to arrive."
         elif not are_costs_named and column not in known and (row := _spoilt_number(table, column)) is not None:
             yield f"{table.cell(row, column)}, so the column was left out. If it holds costs, write them as numbers."
+
+
+def _terms_in(table: Guessed, column: int, cells: Sequence[str]) -> list[str]:
+    """Cells such as "less 20%". A bare "15%" counts only where few rows have one, since many tables have a score."""
+    is_sparse = 2 * table.cells[column].count() < len(table.rows)
+    return [cell for cell in cells if states_terms(cell) and (is_sparse or re.search(r"[^\W\d]{3}", cell))]
 
 
 def _may_be_status(table: Guessed, column: int, kinds: Sequence[str], *, is_known: bool) -> bool:
