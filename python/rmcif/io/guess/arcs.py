@@ -7,12 +7,10 @@ from dataclasses import replace
 from itertools import islice, permutations
 from typing import Any, Final
 
-import numpy as np
 import polars as pl
 
 from rmcif.errors import InputError, option, quote, quote_all
-from rmcif.io.draft import Draft
-from rmcif.io.formats.labels import coded, combined, count_distinct, first_repeat, numbered
+from rmcif.io.formats.labels import combined, count_distinct
 from rmcif.io.formats.numerals import is_duration, settle_mark
 from rmcif.io.formats.sheet import NoTable
 from rmcif.io.formats.table import as_text
@@ -21,15 +19,22 @@ from rmcif.io.guess.choices import Choices, is_table
 from rmcif.io.guess.header import Named
 from rmcif.io.guess.judging.accounting import (
     cost_doubts,
-    numeric_or_shares,
     superseded_rows,
     telling_columns,
     unused_doubts,
 )
 from rmcif.io.guess.judging.bounds import capacities_by_scenario, take_bounds
-from rmcif.io.guess.judging.columns import candidates, graph_in, numeric, pairs_in, services_in
+from rmcif.io.guess.judging.columns import candidates, pairs_in, services_in
 from rmcif.io.guess.judging.evidence import Evidence
-from rmcif.io.guess.judging.headers import attributes, is_id
+from rmcif.io.guess.judging.headers import is_id
+from rmcif.io.guess.judging.lanes import (
+    is_as_written,
+    repeated_rows,
+    warn_of_closed_rows,
+    warn_of_lost_scenarios,
+    warn_of_prices,
+    warn_of_totals,
+)
 from rmcif.io.guess.judging.scenarios import scenarios_among
 from rmcif.io.guess.periods import scenario_columns
 from rmcif.io.guess.reading import Reading
@@ -67,7 +72,7 @@ def read_arcs(table: Guessed, sketch: Sketch) -> Reading:
     keys = tidy_ends(table)
     table.refuse_unnamed()
     roads = Roads(table, sketch.choices)
-    _warn_of_totals(table, [table.roles["tail"], table.roles["head"]])
+    warn_of_totals(table, [table.roles["tail"], table.roles["head"]])
     _settle_later_roles(table, sketch)
     keys |= roads.keys
     periods = scenario_columns(table, roads.choices)
@@ -82,7 +87,7 @@ def read_arcs(table: Guessed, sketch: Sketch) -> Reading:
         name = sketch.add(weights, unpivot=unpivot)
         reading.scenarios = parts.Scenarios(table=name, where=where, scenario="scenario", probability="probability")
         reading.remarks.note(f"The scenarios' probabilities are in row {weights.rows[0]}.")
-    if not periods and (warning := _repeated(table, reading.draft)):
+    if not periods and (warning := repeated_rows(table, reading.draft)):
         reading.remarks.warn(warning)
     return reading
 
@@ -131,14 +136,14 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, wei
     if limits:
         table.remarks.note(f"Their capacities: {quote_all([table.names[column] for column in limits], shown=30)}.")
     if not chosen:
-        _warn_of_prices(
+        warn_of_prices(
             table,
             [c for c in range(len(table.names)) if c not in free or "%" in table.names[c]],
             costs,
             option("scenarios"),
         )
     if not (chosen or choices.columns or sketch.job.model.keys() & {"current", "change_cost"}):
-        _warn_of_lost_scenarios(table, [*costs, *limits])
+        warn_of_lost_scenarios(table, [*costs, *limits])
     sentence = f"Columns taken as scenarios: {quote_all(names, shown=30)}."
     return replace(_reading(table, sketch, keys, roads, costs, limits, sentence), names=names)
 
@@ -146,11 +151,9 @@ def wide(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, wei
 def _long(table: Guessed, sketch: Sketch, keys: dict[str, Any], roads: Roads, periods: list[int]) -> Reading:
     cost, roles = _cost_column(table, periods, roads.choices), table.roles
     keys["scenario"], names, scenario = table.scenarios_in(periods)
-    _warn_of_totals(table, periods)
+    warn_of_totals(table, periods)
     if "cost" not in roads.choices.columns and v.TOTALS.isdisjoint(tokens(table.names[cost])):
-        _warn_of_prices(
-            table, range(len(table.names)), [cost, *periods], option("columns", {"cost": table.names[cost]})
-        )
+        warn_of_prices(table, range(len(table.names)), [cost, *periods], option("columns", {"cost": table.names[cost]}))
     if roads.choices.scenarios is not None:
         kept = [names[i] for i in positions(roads.choices.scenarios, names, "scenario")]
         where = among(table.operand(keys["scenario"]), kept, [name for name in names if name not in {*kept}])
@@ -210,7 +213,7 @@ def _reading(
     taken = {*costs, *limits, *used, *own.values(), table.roles["tail"], table.roles["head"]}
     unused = [i for i, name in enumerate(names) if i not in taken and (name or table.cells[i].count())]
     is_named = bool(roads.choices.columns.get("cost") or (roads.choices.scenarios and not used))
-    _warn_of_closed_rows(table, unused)
+    warn_of_closed_rows(table, unused)
     table.remarks.warnings += [
         *islice(cost_doubts(table, [] if is_named else costs), 1),
         *islice(unused_doubts(table, unused, are_costs_named=is_named), 3),
@@ -299,16 +302,6 @@ def _count_weights(row: Guessed | None, sketch: Sketch) -> int | None:
     return None
 
 
-def _is_as_written(table: Guessed) -> bool:
-    """Whether the table starts as `Instance.write` starts one, and has nothing but numbers after that."""
-    start = 4 if table.names[2:3] == ["lower"] else 3
-    rest = list(range(start, len(table.names)))
-    return (
-        table.names[:2] + table.names[start - 1 : start] == ["tail", "head", "capacity"]
-        and numeric(table, rest) == rest
-    )
-
-
 def _settle_later_roles(table: Guessed, sketch: Sketch) -> None:
     """The first release knew no price of change or overflow, and no plan of today. Its readings stand, with a doubt."""
     choices, roles = sketch.choices, table.roles
@@ -324,96 +317,9 @@ def _settle_later_roles(table: Guessed, sketch: Sketch) -> None:
                 f"{option('columns', {role: name})}."
             )
     elif "current" in roles and not has_change and words(name := table.names[roles["current"]]) == "current plan":
-        if is_scenario := _is_as_written(table):
+        if is_scenario := is_as_written(table):
             del roles["current"]
         table.remarks.warn(
             f"{quote(name)} was taken for {'a scenario' if is_scenario else 'the flow of today'}. For today's flow, "
             f"set {option('columns', {'current': name})}. For a scenario, set {option('columns', {'current': None})}."
         )
-
-
-def _warn_of_lost_scenarios(table: Guessed, costs: Sequence[int]) -> None:
-    """The first release saved scenarios under headers that now mean something else."""
-    if table.remarks.warnings or not _is_as_written(table):
-        return
-    taken = set(costs)
-    rest = [name for i, name in enumerate(table.names) if i > table.names.index("capacity") and i not in taken]
-    if lost := [name for name in rest if (v.ATTRIBUTE_WORDS | v.ATTRIBUTE_ENDINGS).isdisjoint(tokens(name))]:
-        table.remarks.warn(
-            f"{quote(lost[0])} was taken for no scenario. To say which columns are the scenarios, set "
-            f"{option('scenarios')}."
-        )
-
-
-def _warn_of_prices(table: Guessed, columns: Sequence[int], used: Sequence[int], cure: str) -> None:
-    """Of these columns, which were left out without being weighed as scenarios, one may be a part of the cost."""
-    known = attributes(table.names)
-    taken = {*used, *table.index, *(column for role, column in table.roles.items() if role != "cost")}
-    for column in [column for column in columns if column not in taken][:100]:
-        said = set(tokens(name := table.names[column]))
-        is_price = (column not in known or "per" in said) and said & (v.MONEY | v.PARTS) and not said & v.LOSSES
-        if is_price and numeric_or_shares(table, column):
-            table.remarks.warn(
-                f"{quote(name)} was left out of the costs. If it is a part of them, add it in. To confirm the costs, "
-                f"set {cure}."
-            )
-            return
-
-
-def _warn_of_totals(table: Guessed, columns: Sequence[int]) -> None:
-    """A pivot table's subtotals may fill the columns that name an arc or a scenario."""
-    for column in (column for column in columns if table.cells[column].dtype == pl.String):
-        for row in table.cells[column].str.contains(f"{v.ALL}|(?i)^(grand |sub-?)?total$").arg_true()[:1]:
-            table.remarks.warn(
-                f"{table.cell(row, column)}, which was taken for a name. If it is a total, remove the row."
-            )
-            return
-
-
-def _warn_of_closed_rows(table: Guessed, unused: Sequence[int]) -> None:
-    for column in unused:
-        name = table.names[column]
-        if words(name).removeprefix("is ").removeprefix("lane ") in v.STATES or "status" in tokens(name):
-            shut = table.cells[column].cast(pl.String).str.contains(v.PATTERNS["shut"])
-            if shut.any() and (words(name) != "available" or table.cells[column].dtype == pl.String):
-                table.remarks.warn(
-                    f"{table.cell(shut.arg_true()[0], column)}, but the arc was taken to be open. To close it, remove "
-                    "the row, or write 'closed' as its cost."
-                )
-
-
-def _repeated(table: Guessed, draft: Draft) -> str | None:
-    """A row that was pasted twice doubles its arc's capacity, and one whose id is taken may replace another."""
-    graph = draft.graph if len(draft.graph.tails) == len(table.rows) else graph_in(table)
-    pairs, name = graph.tails * len(graph.labels) + graph.heads, draft.id_column
-    ids = None if name is None else next(cells for i, cells in enumerate(table.cells) if table.header(i) == name)
-    if count_distinct(pairs) < len(pairs):
-        rows = np.flatnonzero(pl.Series(pairs).is_duplicated().to_numpy())
-        named = [cells[rows] for own, cells in zip(table.names[:200], table.cells, strict=False) if not is_unnamed(own)]
-        if twice := first_repeat(keys := combined(pairs[rows], named)):
-            (one, other), extra = rows[list(twice)], len(rows) - count_distinct(keys)
-            which = "" if ids is None else f" ({quote(ids[int(one)])})"
-            return (
-                f"Rows {table.rows[one]} and {table.rows[other]} are the same{which}, and were taken for two arcs "
-                f"{graph.ends(one)}. If one is meant, remove the other."
-                + f" {extra:,} rows repeat another."
-                * (extra > 1)
-            )
-    if (
-        ids is None
-        or words(str(name)) == "key"
-        or not len(rows := (ids.is_duplicated() & ids.is_not_null()).arg_true().to_numpy())
-    ):
-        return None
-    # An id may serve both ways of a road. One that most rows share with others is a group's, and no arc's.
-    tails, heads, keys = graph.tails[rows], graph.heads[rows], coded(ids[rows])[1]
-    ways = numbered(combined(keys, [np.minimum(tails, heads), np.maximum(tails, heads)]))[0]
-    is_road = (np.bincount(ways)[ways] == 2) & (np.bincount(ways, np.sign(tails - heads))[ways] == 0)
-    rows, keys = rows[~is_road], keys[~is_road]
-    if not (twice := first_repeat(keys)) or len(rows) - count_distinct(keys) > max(2, len(ids) // 5):
-        return None
-    one, other = rows[list(twice)]
-    return (
-        f"Rows {table.rows[one]} and {table.rows[other]} have the same {quote(name)}, {quote(ids[int(one)])}, "
-        "and were taken for two arcs. If one replaces the other, remove the old one."
-    )
